@@ -1,0 +1,33 @@
+#!/usr/bin/env node
+import { readFileSync } from "node:fs";
+import { Command, CommanderError } from "commander";
+import { InputError, UsageError } from "../errors.js";
+import { packagePath } from "../paths.js";
+
+const EXIT_FAILED = 1;
+const EXIT_USAGE = 2;
+
+const { version, description } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as Record<
+  string,
+  string
+>;
+const program = new Command("uwbloc").description(description).version(version).exitOverride();
+
+// A reader such as `head` may close the pipe once it has seen enough.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+  process.exit();
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
+  } else if (error instanceof InputError || error instanceof UsageError) {
+    console.error(`error: ${error.message}`);
+    process.exitCode = error instanceof UsageError ? EXIT_USAGE : EXIT_FAILED;
+  } else {
+    throw error;
+  }
+}

@@ -1,0 +1,6 @@
+/** Everything that AssemblyScript, C and TypeScript must agree on. */
+export * from "./frames.js";
+export * from "./mailbox.js";
+export * from "./messages.js";
+export * from "./settings.js";
+export * from "./units.js";

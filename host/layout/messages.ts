@@ -1,0 +1,45 @@
+/** Messages on the serial line. See docs/serial.md. */
+import { RangeReport } from "./frames.js";
+import { Struct } from "./struct.js";
+
+export const WIRE_VERSION = 1;
+export const MAX_PAYLOAD_BYTES = 512;
+
+/** On the line: COBS(header, payload, CRC-32 of both), then a zero byte. */
+export const WireHeader = new Struct("WireHeader", {
+  version: "u8",
+  type: "u8",
+  /** Changes whenever the node's clock starts again from zero. */
+  session: "u16",
+  /** Counts every message that the node meant to send, so a gap is a loss. */
+  sequence: "u16",
+});
+
+export const MessageType = { Range: 1, Health: 2, Duplicate: 3 } as const;
+
+export const RangeMessage = new Struct("RangeMessage", { report: RangeReport, anchor: "u16" });
+
+/** The core's counts since it started, one for each cause of loss. */
+export const CoreCounters = new Struct("CoreCounters", {
+  malformedFrames: "u32",
+  foreignFrames: "u32",
+  otherVersionFrames: "u32",
+  missedResponses: "u32",
+  unheardResponses: "u32",
+  missedFinals: "u32",
+  implausibleRanges: "u32",
+  expiredReports: "u32",
+  dutyLimitedFrames: "u32",
+  duplicateIdFrames: "u32",
+});
+
+/** Sent about once a second, also when nothing is heard. */
+export const HealthMessage = new Struct("HealthMessage", {
+  timeUus: "u32",
+  id: "u16",
+  role: "u16",
+  counters: CoreCounters,
+});
+
+/** Two boards use this id; both stay out of the ranging until one is changed. */
+export const DuplicateMessage = new Struct("DuplicateMessage", { id: "u16" });

@@ -1,0 +1,73 @@
+/** What a node is told about itself and its site. */
+import { Struct } from "./struct.js";
+
+export const MAX_TAGS = 32;
+export const MAX_ANCHORS = 32;
+/** The Final for more would come close to the longest frame, and they add little accuracy. */
+export const MAX_ANCHORS_PER_ROUND = 8;
+export const MAX_BIAS_ROWS = 24;
+
+export const Role = { Unconfigured: 0, Tag: 1, Anchor: 2, Listener: 3 } as const;
+export const BiasIndex = { None: 0, Distance: 1, Level: 2 } as const;
+/** `ThesisSingle` is the one filter of the thesis's simulations, which `--method thesis` uses. */
+export const BankKind = { Default: 0, Thesis: 1, ThesisSingle: 2 } as const;
+export const DataRate = { Kbps110: 0, Kbps850: 1, Kbps6800: 2 } as const;
+
+export const RadioSettings = new Struct("RadioSettings", {
+  channel: "u8",
+  prfMhz: "u8",
+  dataRate: "u8",
+  preambleCode: "u8",
+  preambleSymbols: "u16",
+  /** 1 to 31; zero takes the factory's value. */
+  crystalTrim: "u16",
+});
+
+/** Times are between the RMARKERs of frames, the instants that the radio stamps. */
+export const Schedule = new Struct("Schedule", {
+  /** Every tag has one slot in a cycle, and runs one round in it. */
+  cycleUus: "u32",
+  slotUus: "u32",
+  /** From one Poll to the next, where a round has several. */
+  exchangeUus: "u32",
+  firstResponseUus: "u32",
+  responseSpacingUus: "u32",
+  finalUus: "u32",
+  /** From the Poll to the first Report frame. Zero: reports ride on the next Response instead. */
+  firstReportUus: "u32",
+  /** How long before a frame its sender wakes to prepare it. */
+  leadUus: "u32",
+  /** The air time that each frame costs under the duty-cycle limit. Zero: no limit. */
+  dutyCostUus: "u32",
+  anchorsPerRound: "u8",
+  anchorsPerPoll: "u8",
+  singleSided: "u8",
+  /** The slot of this node, if it is a tag. */
+  slot: "u8",
+});
+
+/** `at` is a measured distance in metres or a reported level in dBm, and rises from row to row. */
+export const BiasRow = new Struct("BiasRow", { at: "f32", biasM: "f32" });
+
+export const Settings = new Struct("Settings", {
+  role: "u8",
+  /** Whether the node passes the reports that it makes or hears to its serial line. */
+  reportsOverUsb: "u8",
+  id: "u16",
+  panId: "u16",
+  antennaDelayTicks: "u16",
+  baud: "u32",
+  radio: RadioSettings,
+  schedule: Schedule,
+  calibrated: "u8",
+  bank: "u8",
+  biasIndex: "u8",
+  biasRowCount: "u8",
+  biasMPerC: "f32",
+  biasMPerV: "f32",
+  referenceC: "f32",
+  referenceV: "f32",
+  biasRows: [BiasRow, MAX_BIAS_ROWS],
+  anchorCount: "u32",
+  anchorIds: ["u16", MAX_ANCHORS],
+});

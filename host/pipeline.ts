@@ -1,0 +1,33 @@
+import type { Fix, Range } from "./types.js";
+
+/** Ranges in order of arrival. They come in batches, because one promise for each range would halve the speed. */
+export type Source = AsyncIterable<readonly Range[]> | Iterable<readonly Range[]>;
+
+/** Turns ranges into fixes. Its output depends on the ranges alone, never on their batching or the wall clock. */
+export interface Estimator {
+  /** Takes the next ranges and returns the fixes that they complete. */
+  push(ranges: readonly Range[]): Fix[];
+  /** Returns the fixes that were still waiting for more ranges. */
+  finish(): Fix[];
+}
+
+export interface Sink {
+  /** A returned promise holds the source back, as a file wants and a live receiver must not. */
+  write(fixes: readonly Fix[]): void | Promise<void>;
+}
+
+/** Source, estimator, fixes: the one path that every command and the library take. */
+export async function* estimate(source: Source, estimator: Estimator): AsyncGenerator<Fix[]> {
+  for await (const ranges of source) {
+    const fixes = estimator.push(ranges);
+    if (fixes.length > 0) yield fixes;
+  }
+  const lastFixes = estimator.finish();
+  if (lastFixes.length > 0) yield lastFixes;
+}
+
+export async function runPipeline(source: Source, estimator: Estimator, sinks: readonly Sink[]): Promise<void> {
+  for await (const fixes of estimate(source, estimator)) {
+    for (const sink of sinks) await sink.write(fixes);
+  }
+}

@@ -1,0 +1,90 @@
+/** The site file: one description of a room's anchors, tags and radio, for every command. See docs/site.md. */
+import { z } from "zod";
+import { BROADCAST_ID, MAX_ANCHORS_PER_ROUND } from "../layout/index.js";
+import type { Point } from "../types.js";
+
+export const SITE_VERSION = 1;
+/** The Nucleo's USB bridge has no documented limit; the slower rate is the safe one. */
+export const BAUD_RATES = [460_800, 1_000_000] as const;
+
+export const idSchema = z
+  .union([z.string().trim().min(1), z.int()], "expected a name or a whole number")
+  .transform(String);
+export const pointSchema = z
+  .tuple([z.number(), z.number(), z.number()], "expected [x, y, z] in metres")
+  .transform(([xM, yM, zM]): Point => ({ xM, yM, zM }));
+
+const nodeFields = {
+  id: idSchema,
+  /** Each way. Left out, the node uses the vendor's typical value and marks its ranges as uncalibrated. */
+  antenna_delay_ticks: z.int().min(0).max(0xffff).optional(),
+  crystal_trim: z.int().min(1).max(31).optional(),
+};
+
+export const radioSchema = z.strictObject({
+  channel: z.literal([1, 2, 3, 4, 5, 7]).default(5),
+  prf_mhz: z.literal([16, 64]).default(64),
+  data_rate_kbps: z.literal([110, 850, 6800]).default(6800),
+  preamble_symbols: z.literal([128, 256, 512, 1024, 1536, 2048, 4096]).optional(),
+  preamble_code: z.int().optional(),
+  pan_id: z
+    .int()
+    .min(0)
+    .max(BROADCAST_ID - 1)
+    .default(0x10c5),
+  enforce_duty_cycle: z.boolean().default(false),
+});
+
+const biasTableSchema = z.strictObject({
+  by: z.enum(["distance", "level"]),
+  /** Each row is a measured distance in metres or a reported level in dBm, then the bias in metres. */
+  rows: z.array(z.tuple([z.number(), z.number()])).min(1),
+});
+
+export const rangingSchema = z.strictObject({
+  round: z.enum(["broadcast", "pairwise"]).default("broadcast"),
+  scheme: z.enum(["double-sided", "single-sided"]).default("double-sided"),
+  /** Fixes a second for each tag. Left out: 100, or less if that would crowd the air or the serial line. */
+  rate_hz: z.union([z.number().min(0.2), z.literal("max")], 'expected a number from 0.2 up, or "max"').optional(),
+  anchors_per_round: z.int().min(1).max(MAX_ANCHORS_PER_ROUND).default(MAX_ANCHORS_PER_ROUND),
+  baud: z.literal(BAUD_RATES).default(BAUD_RATES[0]),
+  bank: z.enum(["default", "thesis"]).default("default"),
+  bias: z.union([z.enum(["distance", "level", "thesis", "none"]), biasTableSchema]).default("distance"),
+  drift: z
+    .strictObject({
+      m_per_c: z.number().default(0),
+      m_per_v: z.number().default(0),
+      reference_c: z.number().default(23),
+      reference_v: z.number().default(3.3),
+    })
+    .prefault({}),
+});
+
+export const siteFields = {
+  version: z.literal(SITE_VERSION, `this uwbloc reads site files of version ${SITE_VERSION}`).default(SITE_VERSION),
+  anchors: z.array(z.strictObject({ ...nodeFields, position: pointSchema })).min(1),
+  tags: z.array(z.strictObject(nodeFields)).default([]),
+  room: z.strictObject({ min: pointSchema, max: pointSchema }).optional(),
+  side: z.enum(["below", "above"]).optional(),
+  radio: radioSchema.prefault({}),
+  ranging: rangingSchema.prefault({}),
+};
+
+type SiteFields = z.output<z.ZodObject<typeof siteFields>>;
+
+/** The rules that span several keys. */
+export function checkSite(site: SiteFields, context: z.RefinementCtx): void {
+  const complain = (message: string, ...path: (string | number)[]): void =>
+    context.addIssue({ code: "custom", message, path });
+  for (const list of ["anchors", "tags"] as const) {
+    const ids = site[list].map((node) => node.id);
+    ids.forEach((id, index) => ids.indexOf(id) < index && complain(`id "${id}" is listed twice`, list, index, "id"));
+  }
+  const { room } = site;
+  if (room && (["xM", "yM", "zM"] as const).some((axis) => room.min[axis] >= room.max[axis])) {
+    complain("must be above min along every axis", "room", "max");
+  }
+}
+
+export const siteSchema = z.strictObject(siteFields).superRefine(checkSite);
+export type Site = z.output<typeof siteSchema>;

@@ -1,0 +1,60 @@
+/** Metres; x east, y north, z up unless the site gives a heading. */
+export interface Point {
+  xM: number;
+  yM: number;
+  zM: number;
+}
+
+export interface Anchor extends Point {
+  id: string;
+}
+
+/** One distance between a tag and an anchor. For each tag, times never decrease. */
+export interface Range {
+  timeS: number;
+  tag: string;
+  anchor: string;
+  /** Corrected for antenna delay and bias, not filtered. */
+  rangeM: number;
+  /** Output of the anchor's Kalman bank. */
+  filteredM?: number;
+  filteredVarianceM2?: number;
+  rxPowerDbm?: number;
+  fpPowerDbm?: number;
+  /** The bank member with the most weight; 0 is the slowest. */
+  leadingMember?: number;
+  /** The last range of the tag's round, so its fix need not wait for the next round. */
+  endsRound?: boolean;
+}
+
+export interface Position extends Point {
+  timeS: number;
+  tag: string;
+}
+
+/** A solved position, with its standard deviation along each axis. */
+export interface Fix extends Position {
+  sigmaXM: number;
+  sigmaYM: number;
+  sigmaZM: number;
+  anchorsUsed: number;
+}
+
+/** Something the user should know that does not stop the job. */
+export interface Warning {
+  /** Stable and kebab-case, such as `too-few-anchors`. */
+  code: string;
+  message: string;
+  tag?: string;
+  anchor?: string;
+}
+
+export type Warn = (warning: Warning) => void;
+
+/** Which side of the anchors the tags are on, where the anchors lie in one plane. */
+export type Side = "below" | "above";
+
+export interface Bounds {
+  min: Point;
+  max: Point;
+}

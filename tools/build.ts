@@ -1,0 +1,14 @@
+// Builds everything that needs only Node: the core and the host tool.
+import { chmodSync, rmSync } from "node:fs";
+import { packagePath } from "../host/paths.js";
+import "./build-core.js";
+import { isStale, run } from "./steps.js";
+
+const PROGRAM = "dist/cli/main.js";
+
+if (isStale(PROGRAM, ["host", "tsconfig.json", "tsconfig.build.json"])) {
+  console.error("Building the host tool…");
+  rmSync(packagePath("dist"), { recursive: true, force: true });
+  run(process.execPath, ["node_modules/typescript/bin/tsc", "--project", "tsconfig.build.json", "--noEmitOnError"]);
+  chmodSync(packagePath(PROGRAM), 0o755);
+}

@@ -1,0 +1,10 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["test/**/*.test.ts"],
+    // Generous, so that a busy machine fails nothing; speed is measured by `npm run bench`.
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
+});
