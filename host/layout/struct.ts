@@ -89,7 +89,7 @@ export class Struct<const F extends Fields> implements AnyStruct {
       offsets[key] = this.size;
       this.size += sizeOf(type);
     }
-    this.offsets = offsets;
+    this.offsets = offsets as Record<keyof F & string, number>;
   }
 
   read(view: DataView, at = 0): Values<F> {
