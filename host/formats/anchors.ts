@@ -1,0 +1,43 @@
+import { InputError } from "../errors.js";
+import type { Anchor, Warn } from "../types.js";
+import { ANCHOR, X, Y, Z } from "./columns.js";
+import { openInput } from "./input.js";
+import type { Column } from "./table/header.js";
+import { quote, RowMistake } from "./table/mistake.js";
+import { readWholeTable } from "./table/reader.js";
+import type { Row } from "./table/row.js";
+
+const ID: Column = { ...ANCHOR, aliases: [...ANCHOR.aliases, "id", "name"] };
+/** Anchors this far from their neighbours hear no tag together, so the numbers are more likely centimetres. */
+const MAX_UNITLESS_SPACING_M = 100;
+
+function medianSpacingM(anchors: readonly Anchor[]): number {
+  const steps = anchors.slice(1).map(({ xM, yM, zM }, index) => {
+    const previous = anchors[index];
+    return Math.hypot(xM - previous.xM, yM - previous.yM, zM - previous.zM);
+  });
+  return steps.sort((a, b) => a - b)[steps.length >> 1] ?? 0;
+}
+
+/** Reads a table of `anchor,x_m,y_m,z_m`. */
+export async function readAnchors(path: string, warn: Warn = () => {}): Promise<Anchor[]> {
+  const input = openInput(path);
+  const ids = new Set<string>();
+  let hasUnit = false;
+  function parse(row: Row): Anchor {
+    const anchor = { id: row.id(ID), xM: row.number(X), yM: row.number(Y), zM: row.number(Z) };
+    if (ids.has(anchor.id)) throw new RowMistake(`duplicate anchor ${quote(anchor.id)}: it is listed twice`);
+    ids.add(anchor.id);
+    hasUnit = row.hasUnit(X);
+    return anchor;
+  }
+  const anchors = await readWholeTable(input, { columns: [ID, X, Y, Z], isLog: false, parse }, warn);
+  const spacingM = medianSpacingM(anchors);
+  if (!hasUnit && spacingM > MAX_UNITLESS_SPACING_M) {
+    throw new InputError(
+      `${input.name} names no unit, and in metres its anchors would be ${spacingM.toFixed(0)} m apart; ` +
+        "put the unit in the header, as in x_mm, x_cm or x_m",
+    );
+  }
+  return anchors;
+}

@@ -1,0 +1,57 @@
+import { createReadStream } from "node:fs";
+import { getSystemErrorMap } from "node:util";
+import { InputError } from "../errors.js";
+
+/** The path that stands for standard input or output. */
+export const STANDARD_STREAM = "-";
+
+/** Bytes, with the name that messages give them. */
+export interface Input {
+  name: string;
+  chunks: AsyncIterable<Uint8Array>;
+}
+
+/** The system's refusal to read or write a file, in words. Any other error comes back as it is. */
+export function fileError(error: unknown, action: "read" | "write", name: string): unknown {
+  const { errno, code } = error as NodeJS.ErrnoException;
+  if (errno === undefined) return error;
+  const cause = code === "EISDIR" ? "it is a folder" : (getSystemErrorMap().get(errno)?.[1] ?? code);
+  return new InputError(`cannot ${action} ${name}: ${cause}`);
+}
+
+export function inputName(path: string): string {
+  return path === STANDARD_STREAM ? "standard input" : path;
+}
+
+/** The file is opened at the first read, and closed when the reader stops. */
+export function openInput(path: string): Input {
+  const name = inputName(path);
+  async function* read(): AsyncGenerator<Uint8Array> {
+    try {
+      yield* path === STANDARD_STREAM ? process.stdin : createReadStream(path);
+    } catch (error) {
+      throw fileError(error, "read", name);
+    }
+  }
+  return { name, chunks: read() };
+}
+
+/** Looks at the first `byteCount` bytes or more (fewer if the input ends). The returned input still holds them. */
+export async function peek({ name, chunks }: Input, byteCount: number): Promise<{ head: Buffer; input: Input }> {
+  const iterator = chunks[Symbol.asyncIterator]();
+  let head = Buffer.alloc(0);
+  while (head.length < byteCount) {
+    const next = await iterator.next();
+    if (next.done) break;
+    head = Buffer.concat([head, next.value]);
+  }
+  async function* replay(): AsyncGenerator<Uint8Array> {
+    try {
+      yield head;
+      yield* { [Symbol.asyncIterator]: () => iterator };
+    } finally {
+      await iterator.return?.();
+    }
+  }
+  return { head, input: { name, chunks: replay() } };
+}

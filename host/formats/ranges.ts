@@ -1,0 +1,48 @@
+import type { Anchor, Range, Warn } from "../types.js";
+import { ANCHOR, TAG, TIME, TimeOrder } from "./columns.js";
+import type { Input } from "./input.js";
+import type { Column } from "./table/header.js";
+import { quote, RowMistake } from "./table/mistake.js";
+import { readTable } from "./table/reader.js";
+import type { Row } from "./table/row.js";
+
+const RANGE: Column = { name: "range_m", quantity: "length", aliases: ["range", "distance", "dist"] };
+const FILTERED: Column = { name: "filtered_m", quantity: "length", aliases: ["filtered"], optional: true };
+const RX_POWER: Column = { name: "rx_power_dbm", quantity: "power", aliases: ["rxpower"], optional: true };
+const FP_POWER: Column = { name: "fp_power_dbm", quantity: "power", aliases: ["fppower"], optional: true };
+const COLUMNS = [TIME, TAG, ANCHOR, RANGE, FILTERED, RX_POWER, FP_POWER];
+
+/** Beyond the radio's reach indoors, so a larger number with no unit is more likely centimetres or millimetres. */
+const MAX_UNITLESS_RANGE_M = 200;
+
+/** Streams a table of `time_s,tag,anchor,range_m`. With `anchors`, a range to any other anchor is an error. */
+export function readRanges(input: Input, warn: Warn, anchors?: readonly Anchor[]): AsyncIterable<Range[]> {
+  const anchorIds = anchors && new Set(anchors.map(({ id }) => id));
+  const order = new TimeOrder();
+
+  function parse(row: Row): Range {
+    const range = {
+      timeS: row.timeS(TIME),
+      tag: row.id(TAG),
+      anchor: row.id(ANCHOR),
+      rangeM: row.number(RANGE),
+      filteredM: row.optionalNumber(FILTERED),
+      rxPowerDbm: row.optionalNumber(RX_POWER),
+      fpPowerDbm: row.optionalNumber(FP_POWER),
+    };
+    if (anchorIds && !anchorIds.has(range.anchor)) {
+      throw new RowMistake(
+        `unknown anchor ${quote(range.anchor)}; the anchors are ${quote([...anchorIds].join(", "))}`,
+      );
+    }
+    if (range.rangeM > MAX_UNITLESS_RANGE_M && !row.hasUnit(RANGE)) {
+      throw new RowMistake(
+        `a range of ${range.rangeM} is unlikely to be in metres; name the column range_mm, range_cm or range_m`,
+      );
+    }
+    order.check(range.tag, range.timeS);
+    return range;
+  }
+
+  return readTable(input, { columns: COLUMNS, isLog: true, parse }, warn);
+}

@@ -1,0 +1,96 @@
+import type { Column, Field, Header } from "./header.js";
+import { IdColumn } from "./ids.js";
+import { quote, RowMistake } from "./mistake.js";
+import { NumberParser, parseIsoTime } from "./numbers.js";
+
+/** In seconds this is the year 5138; in milliseconds it has passed since 1973. */
+const MAX_TIME_S = 1e11;
+/** Room for coordinates measured from the Earth's centre. */
+const MAX_MAGNITUDE = 1e8;
+const NO_VALUE = /^(?:|-|nan|n\/?a|#n\/a|null|none)$/i;
+
+/** The current row of a table, read by column in SI units. One object serves every row. */
+export class Row {
+  cells: readonly string[] = [];
+  readonly #fields: Map<Column, Field>;
+  readonly #ids = new Map<Column, IdColumn>();
+  readonly #numbers: NumberParser;
+  readonly #warnOnce: (code: string, cause: string) => void;
+
+  constructor(header: Header, warnOnce: (code: string, cause: string) => void) {
+    this.#fields = new Map(header.fields.map((field) => [field.column, field]));
+    this.#numbers = new NumberParser(header.separator);
+    this.#warnOnce = warnOnce;
+  }
+
+  has(column: Column): boolean {
+    return this.#fields.has(column);
+  }
+
+  hasUnit(column: Column): boolean {
+    return this.#fields.get(column)?.unitsPerSi !== undefined;
+  }
+
+  /** Warns with the file and line, once for each code. */
+  warn(code: string, cause: string): void {
+    this.#warnOnce(code, cause);
+  }
+
+  ids(column: Column): IdColumn {
+    let ids = this.#ids.get(column);
+    if (!ids) this.#ids.set(column, (ids = new IdColumn(column.name)));
+    return ids;
+  }
+
+  id(column: Column): string {
+    return this.ids(column).parse(this.cells[this.#field(column).index]);
+  }
+
+  number(column: Column): number {
+    const field = this.#field(column);
+    const value = this.#parse(field);
+    return Math.abs(value) <= MAX_MAGNITUDE ? value : this.#refuse(field, value);
+  }
+
+  /** `undefined` if the column is absent, or the cell is empty or says NaN or the like. */
+  optionalNumber(column: Column): number | undefined {
+    const field = this.#fields.get(column);
+    if (!field) return undefined;
+    const value = this.#parse(field);
+    if (Math.abs(value) <= MAX_MAGNITUDE) return value;
+    return NO_VALUE.test(this.cells[field.index]) ? undefined : this.#refuse(field, value);
+  }
+
+  timeS(column: Column): number {
+    const field = this.#field(column);
+    const timeS = this.#parse(field);
+    if (Math.abs(timeS) <= MAX_TIME_S) return timeS;
+    const cell = this.cells[field.index];
+    if (!Number.isNaN(timeS)) {
+      this.#fail(field, "is too large for its unit; name the column time_ms, time_us or time_ns, as fits");
+    }
+    const iso = parseIsoTime(cell);
+    if (!iso) this.#fail(field, "is not a number, nor an ISO 8601 time such as 2024-01-31T12:00:00.5Z");
+    if (!iso.hasZone) this.warn("no-time-zone", "times with no zone are taken as UTC");
+    return iso.timeS;
+  }
+
+  #field(column: Column): Field {
+    const field = this.#fields.get(column);
+    if (!field) throw new Error(`the optional column ${column.name} was read without asking whether it is there`);
+    return field;
+  }
+
+  #parse(field: Field): number {
+    return this.#numbers.parse(this.cells[field.index], field) / (field.unitsPerSi ?? 1);
+  }
+
+  #refuse(field: Field, value: number): never {
+    this.#fail(field, Number.isNaN(value) ? "is not a number" : "is too large");
+  }
+
+  #fail(field: Field, cause: string): never {
+    const cell = this.cells[field.index];
+    throw new RowMistake(cell === "" ? `${field.label} is empty` : `${field.label} ${quote(cell)} ${cause}`);
+  }
+}

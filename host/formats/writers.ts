@@ -1,0 +1,64 @@
+/** The CSV files that uwbloc writes. See docs/files.md. */
+import type { Anchor, Fix, Point, Position, Range } from "../types.js";
+import type { Writer } from "./output.js";
+import { formatId } from "./table/ids.js";
+
+export interface TableWriter<Row> {
+  /** The header goes out with the first call, so a job that fails before its first row prints nothing. */
+  write(rows: readonly Row[]): Promise<void>;
+}
+
+function fixed(value: number | undefined, decimals: number): string {
+  if (value === undefined) return "";
+  return (Math.abs(value) < 0.5 / 10 ** decimals ? 0 : value).toFixed(decimals);
+}
+
+const seconds = (valueS: number): string => fixed(valueS, 6);
+const metres = (valueM: number | undefined): string => fixed(valueM, 4);
+const coordinates = (point: Point): string => `${metres(point.xM)},${metres(point.yM)},${metres(point.zM)}`;
+const position = (row: Position): string => `${seconds(row.timeS)},${formatId(row.tag)},${coordinates(row)}`;
+const POSITION_HEADER = "time_s,tag,x_m,y_m,z_m";
+
+const OPTIONAL_RANGE_CELLS = {
+  filtered_m: (range: Range) => metres(range.filteredM),
+  rx_power_dbm: (range: Range) => fixed(range.rxPowerDbm, 2),
+  fp_power_dbm: (range: Range) => fixed(range.fpPowerDbm, 2),
+};
+export type OptionalRangeColumn = keyof typeof OPTIONAL_RANGE_CELLS;
+
+function tableWriter<Row>(output: Writer, header: string, format: (row: Row) => string): TableWriter<Row> {
+  let unwrittenHeader = `${header}\n`;
+  return {
+    write(rows) {
+      let text = unwrittenHeader;
+      unwrittenHeader = "";
+      for (const row of rows) text += `${format(row)}\n`;
+      return output.write(text);
+    },
+  };
+}
+
+/** A sink for the pipeline. */
+export function positionsWriter(output: Writer): TableWriter<Fix> {
+  return tableWriter(
+    output,
+    `${POSITION_HEADER},sigma_x_m,sigma_y_m,sigma_z_m,anchors_used`,
+    (fix) => `${position(fix)},${metres(fix.sigmaXM)},${metres(fix.sigmaYM)},${metres(fix.sigmaZM)},${fix.anchorsUsed}`,
+  );
+}
+
+export function truthWriter(output: Writer): TableWriter<Position> {
+  return tableWriter(output, POSITION_HEADER, position);
+}
+
+export function anchorsWriter(output: Writer): TableWriter<Anchor> {
+  return tableWriter(output, "anchor,x_m,y_m,z_m", (anchor) => `${formatId(anchor.id)},${coordinates(anchor)}`);
+}
+
+export function rangesWriter(output: Writer, optionalColumns: readonly OptionalRangeColumn[] = []): TableWriter<Range> {
+  return tableWriter(output, ["time_s,tag,anchor,range_m", ...optionalColumns].join(","), (range) => {
+    let line = `${seconds(range.timeS)},${formatId(range.tag)},${formatId(range.anchor)},${metres(range.rangeM)}`;
+    for (const column of optionalColumns) line += `,${OPTIONAL_RANGE_CELLS[column](range)}`;
+    return line;
+  });
+}
