@@ -1,0 +1,15 @@
+// Lets the host run logs through the anchors' own bank. The host grows the memory and lays one bank a link in it.
+import { Bank } from "./bank";
+
+export { BANK_BYTES } from "./bank";
+
+/** Updates the bank at `address` and returns its filtered range. */
+export function replayRange(address: usize, kind: i32, rangeM: f32, elapsedS: f32): f32 {
+  const bank = changetype<Bank>(address);
+  bank.update(kind, rangeM, elapsedS, 1);
+  return bank.rangeM;
+}
+
+export function replayVariance(address: usize): f32 {
+  return changetype<Bank>(address).varianceM2;
+}
