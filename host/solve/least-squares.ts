@@ -1,0 +1,53 @@
+/** Weighted least squares on a position, for any kind of measurement. */
+import { Symmetric, Vector } from "./linear.js";
+import type { Region } from "./region.js";
+
+/** A direction that no measurement sees still gets a finite σ, of 10 m. */
+const LEAST_INFORMATION = 1 / 10 ** 2;
+const MAX_STEPS = 30;
+const CONVERGED_M = 5e-4;
+
+/** Measurements, linearised at one point. */
+export class NormalEquations {
+  readonly information = new Symmetric();
+  /** Σ weight · residual · gradient */
+  readonly pull = new Vector();
+
+  clear(): void {
+    this.information.set(LEAST_INFORMATION, LEAST_INFORMATION, LEAST_INFORMATION);
+    this.pull.set(0, 0, 0);
+  }
+
+  /** `residual` is measured minus predicted, and `gradient` that of the prediction. */
+  add(gradient: Vector, residual: number, weight: number): void {
+    this.information.addOuter(gradient, weight);
+    this.pull.add(gradient, weight * residual);
+  }
+}
+
+/** A measurement model: adds its measurements, as seen from `point`, to the equations, and returns their cost. */
+export type Model = (point: Vector, equations: NormalEquations) => number;
+
+const equations = new NormalEquations();
+const step = new Vector();
+const trial = new Vector();
+
+/** Moves `point` downhill within the region by Gauss-Newton steps, and returns the cost there. */
+export function minimise(model: Model, point: Vector, region: Pick<Region, "confine">): number {
+  let cost = Infinity;
+  step.set(0, 0, 0);
+  for (let i = 0; i < MAX_STEPS; i++) {
+    region.confine(trial.copy(point).add(step));
+    if (i > 0 && trial.distanceTo(point) < CONVERGED_M) break;
+    equations.clear();
+    const trialCost = model(trial, equations);
+    if (trialCost < cost) {
+      cost = trialCost;
+      point.copy(trial);
+      step.product(equations.information.invert(), equations.pull);
+    } else {
+      step.scale(0.25);
+    }
+  }
+  return cost;
+}
