@@ -36,11 +36,14 @@ export function openInput(path: string): Input {
   return { name, chunks: read() };
 }
 
-/** Looks at the first `byteCount` bytes or more (fewer if the input ends). The returned input still holds them. */
-export async function peek({ name, chunks }: Input, byteCount: number): Promise<{ head: Buffer; input: Input }> {
+/** Reads until it has enough, or the input ends. The returned input still holds those bytes. */
+export async function peek(
+  { name, chunks }: Input,
+  isEnough: (head: Buffer) => boolean,
+): Promise<{ head: Buffer; input: Input }> {
   const iterator = chunks[Symbol.asyncIterator]();
   let head = Buffer.alloc(0);
-  while (head.length < byteCount) {
+  while (!isEnough(head)) {
     const next = await iterator.next();
     if (next.done) break;
     head = Buffer.concat([head, next.value]);

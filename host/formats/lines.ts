@@ -32,7 +32,7 @@ function utf16Encoding(head: Buffer): string | undefined {
 }
 
 async function* withoutUtf16(original: Input): AsyncGenerator<Uint8Array> {
-  const { head, input } = await peek(original, SIGNATURE_BYTES);
+  const { head, input } = await peek(original, (head) => head.length >= SIGNATURE_BYTES);
   const signature = head.toString("hex", 0, SIGNATURE_BYTES);
   const foreign = Object.entries(FOREIGN_SIGNATURES).find(([start]) => signature.startsWith(start));
   const encoding = utf16Encoding(head);

@@ -1,7 +1,7 @@
 import type { Anchor, Range, Warn } from "../types.js";
 import { ANCHOR, TAG, TIME, TimeOrder } from "./columns.js";
 import type { Input } from "./input.js";
-import type { Column } from "./table/header.js";
+import { type Column, matchHeader } from "./table/header.js";
 import { quote, RowMistake } from "./table/mistake.js";
 import { readTable } from "./table/reader.js";
 import type { Row } from "./table/row.js";
@@ -14,6 +14,11 @@ const COLUMNS = [TIME, TAG, ANCHOR, RANGE, FILTERED, RX_POWER, FP_POWER];
 
 /** Beyond the radio's reach indoors, so a larger number with no unit is more likely centimetres or millimetres. */
 const MAX_UNITLESS_RANGE_M = 200;
+
+export function startsWithRangesHeader(head: Buffer): boolean {
+  const lineEnd = head.indexOf("\n");
+  return lineEnd >= 0 && matchHeader(head.toString("utf8", 0, lineEnd), COLUMNS).missing.length === 0;
+}
 
 /** Streams a table of `time_s,tag,anchor,range_m`. With `anchors`, a range to any other anchor is an error. */
 export function readRanges(input: Input, warn: Warn, anchors?: readonly Anchor[]): AsyncIterable<Range[]> {

@@ -1,0 +1,89 @@
+// `uwbloc solve` as a user runs it: the built command, CSV to CSV, start-up included.
+import { spawnSync } from "node:child_process";
+import { join } from "node:path";
+import { withOutput } from "../../host/formats/output.js";
+import { anchorsWriter, rangesWriter } from "../../host/formats/writers.js";
+import { packagePath } from "../../host/paths.js";
+import type { Anchor, Range } from "../../host/types.js";
+import type { Figure } from "./section.js";
+
+const SHORT_LOG_RANGES = 1_000_000;
+const SHORT_LOG_RUNS = 3;
+const TAG_COUNT = 4;
+const RANGES_PER_S = 1600;
+const NOISE_M = 0.04;
+/** The garbage collector's timing alone moves the peak by about this factor. */
+const MEMORY_TOLERANCE = 1.15;
+
+/** The corners of a room of 8 × 6 × 3 m. */
+const ANCHORS: Anchor[] = Array.from({ length: 8 }, (_, index) => ({
+  id: `A${index + 1}`,
+  xM: index & 1 ? 8 : 0,
+  yM: index & 2 ? 6 : 0,
+  zM: index & 4 ? 3 : 0,
+}));
+
+/** Loaded into the measured process. It samples, as the system's own peak can be inherited from the parent. */
+const MEMORY_PROBE = `
+  let peak = 0;
+  const sample = () => (peak = Math.max(peak, process.memoryUsage.rss()));
+  setInterval(sample, 20).unref();
+  process.on("exit", () => console.log(sample()));`;
+
+/** Each tag flies a figure of eight at about 1 m/s, and ranges with every anchor in turn. */
+function writeLog(path: string, rangeCount: number): Promise<void> {
+  // Park and Miller's generator, so that every run reads the same log.
+  let state = 1;
+  const uniform = (): number => (state = (state * 48_271) % 0x7fffffff) / 0x7fffffff;
+  const gaussian = (): number => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
+  function rangeAt(index: number): Range {
+    const timeS = index / RANGES_PER_S;
+    const tag = Math.floor(index / ANCHORS.length) % TAG_COUNT;
+    const { id, xM, yM, zM } = ANCHORS[index % ANCHORS.length];
+    const phase = 0.3 * timeS + tag;
+    const [x, y, z] = [4 + 3 * Math.sin(phase), 3 + 2 * Math.sin(2 * phase), 1.5 + 0.5 * Math.cos(phase)];
+    return { timeS, tag: `T${tag + 1}`, anchor: id, rangeM: Math.hypot(x - xM, y - yM, z - zM) + NOISE_M * gaussian() };
+  }
+  return withOutput(path, [], async (output) => {
+    const writer = rangesWriter(output);
+    for (let start = 0; start < rangeCount; start += RANGES_PER_S) {
+      const length = Math.min(RANGES_PER_S, rangeCount - start);
+      await writer.write(Array.from({ length }, (_, index) => rangeAt(start + index)));
+    }
+  });
+}
+
+function runSolve(folder: string, rangeCount: number): { rangesPerS: number; peakMb: number } {
+  const probe = `--import=data:text/javascript,${encodeURIComponent(MEMORY_PROBE)}`;
+  const command = [packagePath("dist/cli/main.js"), "solve", "ranges.csv", "--anchors", "anchors.csv", "-o", "out.csv"];
+  const startMs = performance.now();
+  const { status, stdout, stderr } = spawnSync(process.execPath, [probe, ...command], {
+    cwd: folder,
+    encoding: "utf8",
+  });
+  const elapsedS = (performance.now() - startMs) / 1000;
+  // Speed gained by skipping rounds would not count.
+  const fixCount = Number(/Solved (\d+)/.exec(stderr)?.[1]);
+  if (status !== 0 || !(fixCount >= (0.99 * rangeCount) / ANCHORS.length))
+    throw new Error(`solve fell short: ${stderr}`);
+  return { rangesPerS: rangeCount / elapsedS, peakMb: Number(stdout) / 1e6 };
+}
+
+const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1];
+
+export async function benchSolve(folder: string): Promise<Figure[]> {
+  await withOutput(join(folder, "anchors.csv"), [], (output) => anchorsWriter(output).write(ANCHORS));
+  await writeLog(join(folder, "ranges.csv"), SHORT_LOG_RANGES);
+  const shortRuns = Array.from({ length: SHORT_LOG_RUNS }, () => runSolve(folder, SHORT_LOG_RANGES));
+  await writeLog(join(folder, "ranges.csv"), 10 * SHORT_LOG_RANGES);
+  const long = runSolve(folder, 10 * SHORT_LOG_RANGES);
+
+  const speed = { unit: "ranges/s", atLeast: 300_000 };
+  const shortPeakMb = median(shortRuns.map((run) => run.peakMb));
+  return [
+    { name: "speed, 1 million ranges", value: median(shortRuns.map((run) => run.rangesPerS)), ...speed },
+    { name: "speed, 10 million ranges", value: long.rangesPerS, ...speed },
+    { name: "peak memory, 1 million ranges", value: shortPeakMb, unit: "MB" },
+    { name: "peak memory, 10 million ranges", value: long.peakMb, unit: "MB", atMost: MEMORY_TOLERANCE * shortPeakMb },
+  ];
+}
