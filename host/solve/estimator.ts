@@ -99,7 +99,7 @@ class RoundEstimator implements Estimator {
       link.varianceM2 = varianceM2 >= 0 && varianceM2 < MAX_RANGE_M ? varianceM2 : MAX_RANGE_M;
     } else {
       link.bank ??= this.#banks.add();
-      link.filteredM = this.#banks.update(link.bank, range.rangeM, range.timeS - link.timeS);
+      link.filteredM = this.#banks.update(link.bank, range.rangeM, Math.max(0, range.timeS - link.timeS));
       link.varianceM2 = this.#banks.varianceM2(link.bank);
     }
     link.timeS = range.timeS;

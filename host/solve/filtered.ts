@@ -1,144 +1,63 @@
-import { type Model, NormalEquations } from "./least-squares.js";
-import { Symmetric, Vector } from "./linear.js";
-import { distanceFrom, type Link } from "./link.js";
+/** The `filtered` method: robust least squares on the filtered distances, less a common offset where one shows. */
+import { RunningFit } from "./fit.js";
+import type { Symmetric, Vector } from "./linear.js";
+import type { Link } from "./link.js";
+import { Locator } from "./locate.js";
 import { CommonOffset } from "./offset.js";
 import type { Region } from "./region.js";
 import type { Method } from "./rounds.js";
-import { search } from "./search.js";
 
-const E = (n: string, d: number): number => Number(process.env[n] ?? d);
-const QH = E("QH", 0.3),
-  QV = E("QV", 0.1),
-  TC = E("TC", 0.2),
-  C = E("C", 0.2),
-  TV = E("TV", 0.3),
-  RHO = E("RHO", 0.7),
-  RHOZ = E("RHOZ", 0.7);
-const TE = E("TE", 2),
-  SH = E("SH", 0.5),
-  FL = E("FL", 0.02),
-  AS = E("AS", 0.5),
-  S0 = E("S0", 0.1),
-  CL = E("CL", 0.5),
-  WD = E("WD", 1),
-  KB = E("KB", 0),
-  TB = E("TB", 10),
-  KV = E("KV", 1),
-  NU = E("NU", 0);
-
-class Term {
-  gradient = new Vector();
-  residualM = 0;
-  weight = 0;
-  errorM2 = S0 ** 2;
-  biasM = 0;
-}
-const equations = new NormalEquations();
-const a = new Vector(),
-  step = new Vector(),
-  last = new Vector(),
-  h = new Vector(),
-  hs = new Vector();
+/** How often a fit is compared with a fresh search, in case it has settled in the wrong place. */
+const CHECK_EVERY_S = 0.25;
+/** A first round counts for as much as one at 20 rounds a second. */
+const FIRST_STEP_S = 0.05;
+/** Logs have rounds that share a time stamp. */
+const LEAST_STEP_S = 1e-3;
 
 export class FilteredMethod implements Method {
-  readonly position = new Vector();
-  readonly covariance = new Symmetric();
-  readonly #velocity = new Vector();
-  readonly #prior = new Symmetric();
+  readonly position: Vector;
+  readonly covariance: Symmetric;
+  readonly #fit: RunningFit;
+  /**
+   * A second fit, which takes the offset on trust. The first cannot gather the evidence: while it ignores a real
+   * offset, it drifts to where the geometry hides it.
+   */
+  readonly #scout: RunningFit;
+  readonly #locator: Locator;
   readonly #offset = new CommonOffset();
-  readonly #terms: Term[] = [];
-  #links: readonly Link[] = [];
-  #commonM2 = S0 ** 2;
-  #checkS = 0;
-  constructor(private readonly region: Region) {}
+  #nextCheckS = -Infinity;
 
-  readonly #cost: Model = (point, into) => {
-    let cost = 0;
-    for (const link of this.#links) {
-      const r = link.filteredM - this.#offset.valueM - distanceFrom(link.anchor, point, this.region.space.twoD, a);
-      const t = 1 + (r / 0.3) ** 2;
-      into.add(a, r, 1 / (0.09 * t));
-      cost += Math.log(t);
-    }
-    return cost;
-  };
+  constructor(region: Region) {
+    this.#fit = new RunningFit(region);
+    this.#scout = new RunningFit(region);
+    this.#locator = new Locator(region);
+    this.position = this.#fit.position;
+    this.covariance = this.#fit.covariance;
+  }
 
   solve(links: readonly Link[], timeS: number, elapsedS: number): void {
-    const { position, region } = this;
-    const { twoD } = region.space;
-    const v = this.#velocity;
-    this.#links = links;
-    let fresh = elapsedS === Infinity;
-    if (fresh) search(this.#cost, links, region, 0.3, position);
-    else if (timeS > this.#checkS) {
-      this.#checkS = timeS + 0.25;
-      const cost = this.#cost(position, equations);
-      if (cost > WD && search(this.#cost, links, region, 0.3, last) < cost * 0.3 - WD) {
-        position.copy(last);
-        fresh = true;
+    const fit = this.#fit;
+    const scout = this.#scout;
+    const offset = this.#offset;
+    const lost = elapsedS === Infinity;
+    if (lost) {
+      this.#locator.locate(links, offset.supportedM, fit.position);
+      scout.position.copy(fit.position);
+      fit.restart();
+      scout.restart();
+      this.#nextCheckS = timeS;
+    } else if (timeS >= this.#nextCheckS) {
+      this.#nextCheckS = timeS + CHECK_EVERY_S;
+      if (this.#locator.relocate(links, offset.supportedM, fit.position)) fit.restart();
+      if (this.#locator.relocate(links, offset.supportedM, scout.position)) {
+        scout.restart();
+        offset.forget();
       }
     }
-    if (fresh) {
-      v.set(0, 0, 0);
-      this.#prior.set(0.1, 0.1, 0.1);
-      elapsedS = 0.01;
-    }
-    const dt = Math.max(elapsedS, 1e-3);
-    last.copy(position);
-    position.x += v.x * RHO * dt;
-    position.y += v.y * RHO * dt;
-    position.z += v.z * RHOZ * dt;
-    region.confine(position);
-    this.#prior.addDiagonal(QH * dt, QH * dt, QV * dt).invert();
-    equations.clear();
-    h.set(0, 0, 0);
-    let sw = 0,
-      swr = 0;
-    for (const link of links) {
-      const term = (this.#terms[link.index] ??= new Term());
-      const age = timeS - link.timeS;
-      term.residualM =
-        link.filteredM -
-        this.#offset.valueM -
-        KB * term.biasM -
-        distanceFrom(link.anchor, a.copy(position).add(v, -age), twoD, term.gradient);
-      const variance = FL ** 2 + KV * link.varianceM2 + SH * this.#commonM2 + (1 - SH) * term.errorM2 + (AS * age) ** 2;
-      term.weight = 1 / (variance * (1 + term.residualM ** 2 / (C * C + NU * variance)));
-      equations.add(term.gradient, term.residualM, term.weight);
-      h.add(term.gradient, term.weight);
-      sw += term.weight;
-      swr += term.weight * term.residualM;
-    }
-    const share = Math.min(1, dt / TC);
-    const cov = this.covariance.copy(equations.information).addDiagonal(1).invert();
-    this.#prior.add(equations.information, share).invert();
-    position.add(step.product(this.#prior, equations.pull), share);
-    region.confine(position);
-    if (!fresh)
-      v.add(
-        a
-          .difference(position, last)
-          .scale(1 / dt)
-          .add(v, -1),
-        dt / (dt + TV),
-      );
 
-    step.product(cov, equations.pull);
-    const info = sw - cov.along(h);
-    this.#offset.learn(this.#offset.valueM + (swr - h.dot(step)) / info, (info / sw) * links.length, dt);
-    let sum = 0,
-      spare = 0;
-    const k = dt / (dt + TE);
-    for (const link of links) {
-      const term = this.#terms[link.index];
-      const r = term.residualM - term.gradient.dot(step);
-      const free = 1 - term.weight * cov.along(term.gradient);
-      const r2 = Math.min(r * r, CL * CL);
-      term.errorM2 += k * (r2 - free * term.errorM2);
-      term.biasM += (dt / (dt + TB)) * (Math.max(-0.2, Math.min(0.2, r + KB * term.biasM)) - term.biasM);
-      sum += r2 * term.weight;
-      spare += free * term.weight;
-    }
-    this.#commonM2 += k * (sum / spare - this.#commonM2);
+    const stepS = lost ? FIRST_STEP_S : Math.max(elapsedS, LEAST_STEP_S);
+    scout.update(links, offset.estimateM, timeS, stepS);
+    offset.learn(offset.estimateM + scout.extraOffsetM, scout.offsetLinks, stepS);
+    fit.update(links, offset.supportedM, timeS, stepS);
   }
 }

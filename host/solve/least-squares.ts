@@ -12,8 +12,14 @@ export class NormalEquations {
   readonly information = new Symmetric();
   /** Σ weight · residual · gradient */
   readonly pull = new Vector();
+  /** The row of a fourth unknown, an offset common to all the measurements. */
+  readonly offsetCoupling = new Vector();
+  offsetInformation = 0;
+  offsetPull = 0;
 
   clear(): void {
+    this.offsetCoupling.set(0, 0, 0);
+    this.offsetInformation = this.offsetPull = 0;
     this.information.set(LEAST_INFORMATION, LEAST_INFORMATION, LEAST_INFORMATION);
     this.pull.set(0, 0, 0);
   }
@@ -22,6 +28,16 @@ export class NormalEquations {
   add(gradient: Vector, residual: number, weight: number): void {
     this.information.addOuter(gradient, weight);
     this.pull.add(gradient, weight * residual);
+    this.offsetCoupling.add(gradient, weight);
+    this.offsetInformation += weight;
+    this.offsetPull += weight * residual;
+  }
+
+  /** Lets the common offset take its best value at every position, given a prior that `priorPull` draws it towards. */
+  freeOffset(priorInformation: number, priorPull: number): void {
+    const variance = 1 / (this.offsetInformation + priorInformation);
+    this.information.addOuter(this.offsetCoupling, -variance);
+    this.pull.add(this.offsetCoupling, -variance * (this.offsetPull + priorPull));
   }
 }
 

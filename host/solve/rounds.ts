@@ -35,6 +35,7 @@ export class TagRounds {
   #timeS = -Infinity;
   #fixTimeS = -Infinity;
   #failingSinceS = Infinity;
+  #explained = false;
 
   constructor(
     private readonly tag: string,
@@ -51,10 +52,12 @@ export class TagRounds {
   /** Returns the link for the caller to update, first ending the last round if this range belongs to a new one. */
   open(anchorIndex: number, timeS: number, fixes: Fix[]): Link {
     const link = (this.#links[anchorIndex] ??= new Link(anchorIndex, this.anchors[anchorIndex]));
-    if (link.round === this.#round || timeS - this.#timeS > ROUND_PAUSE_S) this.end(fixes);
+    const sinceS = timeS - this.#timeS;
+    if (link.round === this.#round || Math.abs(sinceS) > ROUND_PAUSE_S) this.end(fixes);
+    if (sinceS < -ROUND_PAUSE_S) this.#forgetTime();
     link.round = this.#round;
     this.#heard++;
-    this.#timeS = timeS;
+    this.#timeS = Math.max(this.#timeS, timeS);
     return link;
   }
 
@@ -84,13 +87,21 @@ export class TagRounds {
     this.#method.solve(this.#fresh, this.#timeS, lost ? Infinity : sinceFixS);
     this.#fixTimeS = this.#timeS;
     this.#failingSinceS = Infinity;
+    this.#explained = false;
     fixes.push(this.#fix());
   }
 
   /** A last round that was cut short gives no fix, since the longer log would not have had that one. */
   finish(fixes: Fix[]): void {
     if (this.#heard >= this.#heardBefore) this.end(fixes);
-    if (this.#fixTimeS === -Infinity) this.#explain();
+    if (this.#round > 0 && this.#fixTimeS === -Infinity) this.#explain();
+  }
+
+  /** The source's clock has started again, so nothing heard before has a known age. */
+  #forgetTime(): void {
+    for (const link of this.#links) if (link) link.timeS = -Infinity;
+    this.#timeS = this.#fixTimeS = -Infinity;
+    this.#failingSinceS = Infinity;
   }
 
   #gatherFresh(): void {
@@ -128,8 +139,8 @@ export class TagRounds {
   }
 
   #explain(): void {
-    if (this.#failingSinceS === -Infinity) return;
-    this.#failingSinceS = -Infinity;
+    if (this.#explained) return;
+    this.#explained = true;
     const { tag } = this;
     const { anchorsNeeded, twoD } = this.#region.space;
     const count = this.#fresh.length;

@@ -1,0 +1,67 @@
+/** Finds a tag from one round alone, in spite of wild ranges and a common offset that has yet to be learnt. */
+import { type Model, NormalEquations } from "./least-squares.js";
+import { Vector } from "./linear.js";
+import { distanceFrom, type Link } from "./link.js";
+import type { Region } from "./region.js";
+import { search } from "./search.js";
+
+/** The cost is Cauchy's, with a scale between the bias of a clear path and that of a blocked one. */
+const SCALE_M = 0.2;
+/** An uncalibrated antenna delay puts up to about this much on every range. */
+const OFFSET_SCALE_M = 0.7;
+/** A lead smaller than that of one range 12 cm off does not justify the less likely side of the anchors. */
+const MIRROR_MARGIN = 0.3;
+/** A track is given up only for a place that fits several times better, and by more than bias explains. */
+const RIVAL_SHARE = 0.3;
+const RIVAL_MARGIN = 1;
+/** Enough for the offset to settle on the bulk of the residuals. */
+const OFFSET_PASSES = 3;
+
+const gradient = new Vector();
+const rival = new Vector();
+const equations = new NormalEquations();
+
+export class Locator {
+  #links: readonly Link[] = [];
+  #offsetM = 0;
+
+  constructor(private readonly region: Region) {}
+
+  locate(links: readonly Link[], offsetM: number, point: Vector): void {
+    this.#links = links;
+    this.#offsetM = offsetM;
+    search(this.#cost, links, this.region, MIRROR_MARGIN, point);
+  }
+
+  /** Moves `point`, and returns true, if the ranges clearly put the tag somewhere else. */
+  relocate(links: readonly Link[], offsetM: number, point: Vector): boolean {
+    this.#links = links;
+    this.#offsetM = offsetM;
+    const toBeat = RIVAL_SHARE * this.#cost(point, equations) - RIVAL_MARGIN;
+    if (toBeat <= 0 || search(this.#cost, links, this.region, MIRROR_MARGIN, rival) >= toBeat) return false;
+    point.copy(rival);
+    return true;
+  }
+
+  readonly #cost: Model = (point, into) => {
+    const { twoD } = this.region.space;
+    const priorInformation = 1 / OFFSET_SCALE_M ** 2;
+    let extraM = 0;
+    for (let pass = 1; ; pass++) {
+      let cost = extraM ** 2 * priorInformation;
+      into.clear();
+      for (const { anchor, filteredM } of this.#links) {
+        const residualM = filteredM - this.#offsetM - extraM - distanceFrom(anchor, point, twoD, gradient);
+        const spreadM2 = SCALE_M ** 2 + residualM ** 2;
+        into.add(gradient, residualM, 1 / spreadM2);
+        if (pass === OFFSET_PASSES) cost += Math.log(spreadM2 / SCALE_M ** 2);
+      }
+      const priorPull = -extraM * priorInformation;
+      if (pass === OFFSET_PASSES) {
+        into.freeOffset(priorInformation, priorPull);
+        return cost;
+      }
+      extraM += (into.offsetPull + priorPull) / (into.offsetInformation + priorInformation);
+    }
+  };
+}
