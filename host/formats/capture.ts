@@ -1,10 +1,12 @@
 /** A capture is the exact bytes of a serial line. See docs/serial.md. */
+import { closeSync, fsyncSync, openSync, rmSync, writeFileSync } from "node:fs";
 import { InputError } from "../errors.js";
 import { WIRE_VERSION } from "../layout/index.js";
 import { RangeDecoder } from "../link/ranges.js";
 import { describeLinkLosses } from "../link/summary.js";
 import { holdsFrame } from "../link/wire.js";
 import type { Range, Warn } from "../types.js";
+import { fileError } from "./input.js";
 
 /** One good checksum decides. Give it a few kilobytes, since a capture may begin with noise. */
 export function looksLikeCapture(head: Uint8Array): boolean {
@@ -29,4 +31,50 @@ export async function* readCapture(
   if (losses) warn({ code: "capture-losses", message: `${name}: ${losses}` });
   if (decoder.midFrame)
     warn({ code: "capture-cut", message: `${name}: the last message is cut short, and was left out` });
+}
+
+/**
+ * Writes a new capture. A flight cannot be run again, so unlike other outputs it is written in place as it comes,
+ * is kept whatever happens afterwards, and never replaces a file.
+ */
+export class CaptureRecorder {
+  readonly #fd: number;
+  #isEmpty = true;
+  #failure: unknown;
+
+  constructor(
+    private readonly path: string,
+    private readonly warn: Warn,
+  ) {
+    try {
+      this.#fd = openSync(path, "wx");
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== "EEXIST") throw fileError(error, "write", path);
+      throw new InputError(`${path} exists already, and a recording never replaces a file; choose another name`);
+    }
+  }
+
+  /** A full disk ends the recording but not the tracking, on which a drone may be flying. */
+  write(bytes: Uint8Array): void {
+    if (this.#failure) return;
+    try {
+      writeFileSync(this.#fd, bytes);
+      this.#isEmpty = false;
+    } catch (error) {
+      this.#failure = error;
+      this.warn({ code: "recording-failed", message: `cannot write any more to ${this.path}; tracking goes on` });
+    }
+  }
+
+  /** Throws if the recording is incomplete. Removes it if it is empty, so that the same command can be tried again. */
+  close(): void {
+    try {
+      fsyncSync(this.#fd);
+    } catch (error) {
+      this.#failure ??= error;
+    }
+    closeSync(this.#fd);
+    if (this.#failure) throw fileError(this.#failure, "write", this.path);
+    if (this.#isEmpty) rmSync(this.path, { force: true });
+  }
 }

@@ -48,6 +48,11 @@ export class RangeDecoder {
     return this.#health;
   }
 
+  /** The latest time that any message has carried. */
+  get latestS(): number {
+    return this.#timeline.latestS;
+  }
+
   /** Whether the bytes so far end inside a message. */
   get midFrame(): boolean {
     return this.#wire.midFrame;

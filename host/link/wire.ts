@@ -33,6 +33,11 @@ export interface WireCounters {
 
 type Damage = "oversizeFrames" | "badStuffingFrames" | "shortFrames" | "badChecksumFrames";
 
+/** The most that a message takes on the line. */
+export function bytesOnLine(payloadBytes: number): number {
+  return maxStuffedLength(WireHeader.size + payloadBytes + CRC_BYTES) + 1;
+}
+
 /** One message as it goes on the line, with its closing zero. `session` and `sequence` wrap at 16 bits. */
 export function encodeMessage({ type, session, sequence }: MessageHeader, payload: Uint8Array): Uint8Array {
   if (payload.length > MAX_PAYLOAD_BYTES) {

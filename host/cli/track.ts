@@ -1,0 +1,81 @@
+import type { Command } from "commander";
+import { InputError, UsageError } from "../errors.js";
+import { CaptureRecorder } from "../formats/capture.js";
+import { STANDARD_STREAM } from "../formats/input.js";
+import { openOutput } from "../formats/output.js";
+import { positionsWriter } from "../formats/writers.js";
+import { connectorFor, Line } from "../link/line.js";
+import { runLive } from "../link/live.js";
+import { summarizeLink } from "../link/summary.js";
+import type { Sink } from "../pipeline.js";
+import { BAUD_RATES } from "../site/schema.js";
+import { createEstimator } from "../solve/estimator.js";
+import { addSolveOptions, integerParser, loadSolveOptions, parsePositiveNumber, type SolveFlags } from "./options.js";
+import { printable, printWarning as warn } from "./warnings.js";
+
+const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+/** Node fires a longer timer at once. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
+/** The range of the Nucleo's UART, generously. */
+const parseBaud = integerParser(1200, 12_000_000);
+
+interface TrackFlags extends SolveFlags {
+  port?: string;
+  baud?: number;
+  record?: string;
+  seconds?: number;
+}
+
+async function track(flags: TrackFlags): Promise<void> {
+  if (flags.record === STANDARD_STREAM)
+    throw new UsageError("--record needs a file: standard output has the positions");
+  if (flags.seconds && flags.seconds * 1000 > MAX_TIMER_MS) {
+    throw new UsageError("--seconds cannot be more than 24 days; leave it out to run until stopped");
+  }
+  const { options, site } = await loadSolveOptions(flags);
+  const baud = flags.baud ?? site?.ranging.baud;
+  const connect = connectorFor(flags.port, baud ? [baud] : BAUD_RATES);
+  const estimator = createEstimator(options);
+  const positions = positionsWriter(openOutput(undefined, [flags.anchors, flags.site]));
+  let positionCount = 0;
+  const print: Sink = {
+    write(fixes) {
+      positionCount += fixes.length;
+      void positions.write(fixes);
+    },
+  };
+
+  const recorder = flags.record === undefined ? undefined : new CaptureRecorder(flags.record, warn);
+  const stopper = new AbortController();
+  const stop = (): void => stopper.abort();
+  for (const signal of STOP_SIGNALS) process.on(signal, stop);
+  try {
+    const line = await Line.open(connect, warn, stopper.signal);
+    const port = line.connectedTo ?? "";
+    console.error(`tracking on ${printable(port)}; Ctrl-C stops`);
+    if (flags.seconds) setTimeout(stop, flags.seconds * 1000).unref();
+    await positions.write([]);
+    const { counters, health } = await runLive(line, {
+      estimator,
+      sinks: [print],
+      warn,
+      record: (bytes) => recorder?.write(bytes),
+    });
+    console.error([`positions: ${positionCount}`, ...summarizeLink(counters, health)].join("\n"));
+    if (counters.messages === 0) throw new InputError(`no readable message came from ${port}`);
+  } finally {
+    stop();
+    recorder?.close();
+  }
+}
+
+export function addTrackCommand(program: Command): void {
+  const command = program
+    .command("track")
+    .description("print live positions from a board, as CSV")
+    .option("--port <port>", "serial port, or tcp://HOST:PORT (default: the Nucleo on USB)")
+    .option("--baud <rate>", `baud rate (default: the site's, or else ${BAUD_RATES.join(" and ")} in turn)`, parseBaud)
+    .option("--record <file>", "also save a capture, which solve replays to the same positions")
+    .option("--seconds <n>", "stop after this long (default: at Ctrl-C)", parsePositiveNumber);
+  addSolveOptions(command).action(track);
+}

@@ -1,0 +1,43 @@
+import type { Receive } from "./connection.js";
+import { holdsFrame } from "./wire.js";
+
+/** Long enough for two Health messages, which is all that an idle board sends. */
+const PATIENCE_MS = 2500;
+/** At the right rate, this many bytes hold a whole frame even of the longest kind. */
+const HOPELESS_BYTES = 2048;
+
+/** Tries rates in turn until a good frame arrives. What came at a wrong rate is not passed on, so no capture holds it. */
+export class BaudSearch {
+  #index = 0;
+  #found: boolean;
+  #held: Uint8Array = new Uint8Array();
+  #waitedMs = 0;
+
+  constructor(
+    private readonly rates: readonly number[],
+    private readonly setRate: (baud: number) => void,
+    private readonly receive: Receive,
+  ) {
+    this.#found = rates.length === 1;
+  }
+
+  push(bytes: Uint8Array): void {
+    if (this.#found) return this.receive(bytes);
+    this.#held = Buffer.concat([this.#held, bytes]);
+    this.#found = holdsFrame(this.#held);
+    if (this.#found) this.receive(this.#held);
+    else if (this.#held.length > HOPELESS_BYTES) this.#tryNext();
+  }
+
+  tick(elapsedMs: number): void {
+    this.#waitedMs += elapsedMs;
+    if (!this.#found && this.#waitedMs >= PATIENCE_MS) this.#tryNext();
+  }
+
+  #tryNext(): void {
+    this.#index = (this.#index + 1) % this.rates.length;
+    this.#held = new Uint8Array();
+    this.#waitedMs = 0;
+    this.setRate(this.rates[this.#index]);
+  }
+}
