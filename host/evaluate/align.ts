@@ -17,7 +17,7 @@ export interface Alignment extends RigidTransform {
 interface Trial {
   offsetS: number;
   pairCount: number;
-  /** The residual's share of the paths' spread: 0 for a perfect match, near 1 for none. Rest alone matches nothing. */
+  /** Mean error squared over the paths' spread: 0 for a perfect match, near 1 for none, as when a tag is at rest. */
   mismatch: number;
   fit?: RigidFit;
 }
@@ -38,6 +38,8 @@ const MIN_PAIRS = 10;
 const RIVAL_DISTANCE_S = 1;
 /** A rival within this factor of the best mismatch is as good, given the noise of real errors. */
 const RIVAL_FACTOR = 1.2;
+/** Where the path cannot tell, no offset is the likeliest answer, if it fits this nearly as well as the best. */
+const SAME_CLOCK_FACTOR = 1.1;
 /** Residuals below (1 mm)² are rounding and interpolation, not evidence. */
 const RESIDUAL_FLOOR_M2 = 1e-6;
 /** Above this, the errors are about half as large as the path itself. */
@@ -69,7 +71,7 @@ function tryOffset(pairings: readonly Pairing[], offsetS: number): Trial {
   }
   if (from.length === 0) return { offsetS, pairCount: 0, mismatch: Infinity };
   const fit = fitRigid(from, to);
-  const mismatch = (fit.residualM2 + RESIDUAL_FLOOR_M2) / (fit.spreadM2 + RESIDUAL_FLOOR_M2);
+  const mismatch = (fit.meanDistanceM ** 2 + RESIDUAL_FLOOR_M2) / (fit.spreadM2 + RESIDUAL_FLOOR_M2);
   return { offsetS, pairCount: from.length, mismatch, fit };
 }
 
@@ -124,7 +126,8 @@ export function align(pairings: readonly Pairing[], warn: Warn): Alignment {
   const rival = equals.find((trial) => Math.abs(trial.offsetS - best.offsetS) >= RIVAL_DISTANCE_S / 2);
   const matches = best.mismatch <= MAX_MISMATCH;
   const clockOffsetDetermined = matches && !rival;
-  const { offsetS } = !clockOffsetDetermined && equals.includes(sameClock) ? sameClock : best;
+  const sameClockFits = trials.includes(sameClock) && sameClock.mismatch <= SAME_CLOCK_FACTOR * best.mismatch;
+  const { offsetS } = !clockOffsetDetermined && sameClockFits ? sameClock : best;
   const { rotation, translation, residualM2, offAxisSpreadM2 } = tryOffset(pairings, offsetS).fit as RigidFit;
   const rotationDetermined = offAxisSpreadM2 > residualM2 + RESIDUAL_FLOOR_M2;
 

@@ -22,10 +22,18 @@ export interface RigidFit extends RigidTransform {
 const JACOBI_SWEEPS = 8;
 /** Where several rotations fit alike, this tips the choice to the smallest. It is far below any real spread. */
 const IDENTITY_PREFERENCE_M2 = 1e-10;
+/** Gaussian errors in 3D pass this multiple of their median about once in ten million; a mirrored fix does at once. */
+const OUTLIER_MEDIANS = 4;
+/** Outliers bend the first fit and so hide some of themselves. */
+const MAX_REFITS = 2;
 
 export function transformPoint({ rotation, translation }: RigidTransform, { xM, yM, zM }: Point): Point {
-  const [x, y, z] = rotation.map((row) => row[0] * xM + row[1] * yM + row[2] * zM);
-  return { xM: x + translation.xM, yM: y + translation.yM, zM: z + translation.zM };
+  const along = (row: number[]): number => row[0] * xM + row[1] * yM + row[2] * zM;
+  return {
+    xM: along(rotation[0]) + translation.xM,
+    yM: along(rotation[1]) + translation.yM,
+    zM: along(rotation[2]) + translation.zM,
+  };
 }
 
 /** Eigenvalues, largest first, with their vectors. Overwrites the symmetric matrix. */
@@ -67,8 +75,7 @@ function rotationOf([w, x, y, z]: number[]): number[][] {
   ];
 }
 
-/** Takes one or more pairs: `from[i]` belongs with `to[i]`. */
-export function fitRigid(from: readonly Point[], to: readonly Point[]): RigidFit {
+function fitLeastSquares(from: readonly Point[], to: readonly Point[]): RigidFit {
   const [fromCentre, toCentre] = [centroid(from), centroid(to)];
   const sums = new Float64Array(9);
   let spreadM2 = 0;
@@ -99,4 +106,26 @@ export function fitRigid(from: readonly Point[], to: readonly Point[]): RigidFit
     spreadM2,
     offAxisSpreadM2: (best.value - second.value) / 2,
   };
+}
+
+/**
+ * Least squares over one or more pairs, `from[i]` with `to[i]`, leaving out gross outliers.
+ * The mean distance that remains counts every pair, outliers too.
+ */
+export function fitRigid(from: readonly Point[], to: readonly Point[]): RigidFit & { meanDistanceM: number } {
+  let fit = fitLeastSquares(from, to);
+  const distancesM = new Float64Array(from.length);
+  for (let refits = 0; ; refits++) {
+    let sumM = 0;
+    for (let index = 0; index < from.length; index++) {
+      const { xM, yM, zM } = difference(transformPoint(fit, from[index]), to[index]);
+      sumM += distancesM[index] = Math.sqrt(xM * xM + yM * yM + zM * zM);
+    }
+    const sortedM = distancesM.toSorted();
+    const limitM = OUTLIER_MEDIANS * sortedM[from.length >> 1];
+    if (refits === MAX_REFITS || sortedM[from.length - 1] <= limitM)
+      return { ...fit, meanDistanceM: sumM / from.length };
+    const isInlier = (_: Point, index: number): boolean => distancesM[index] <= limitM;
+    fit = fitLeastSquares(from.filter(isInlier), to.filter(isInlier));
+  }
 }

@@ -27,6 +27,7 @@ export async function readAnchors(path: string, warn: Warn = () => {}): Promise<
   function parse(row: Row): Anchor {
     const anchor = { id: row.id(ID), xM: row.number(X), yM: row.number(Y), zM: row.number(Z) };
     if (ids.has(anchor.id)) throw new RowMistake(`duplicate anchor ${quote(anchor.id)}: it is listed twice`);
+    if (/^(?:total|sum)$/i.test(anchor.id)) throw new RowMistake("this is a row of totals, not an anchor; remove it");
     ids.add(anchor.id);
     hasUnit = row.hasUnit(X);
     return anchor;

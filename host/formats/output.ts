@@ -23,7 +23,7 @@ type InputPaths = readonly (string | undefined)[];
 
 const STDIN_FD = 0;
 const STDOUT_FD = 1;
-const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+export const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 const unfinishedPaths = new Set<string>();
 

@@ -29,8 +29,8 @@ interface Section {
   hasRows: boolean;
 }
 
-/** Also the fence around a table copied from Markdown. */
-const COMMENT = /^\s*(?:#|```)/;
+/** Also the fence around a table copied from Markdown, but not a spreadsheet's error, such as #REF! or #N/A. */
+const COMMENT = /^\s*(?:#(?!N\/A|[A-Z/0]+[!?])|```)/;
 
 class TableParser<Item> {
   #section?: Section;
@@ -128,7 +128,7 @@ class TableParser<Item> {
   #tryHeader(line: string): boolean {
     const header = matchHeader(line, this.format.columns);
     if (header.missing.length > 0) {
-      if (header.fields.length > (this.#closestHeader?.header.fields.length ?? 0)) {
+      if (header.fields.length > (this.#closestHeader?.header.fields.length ?? 1)) {
         this.#closestHeader = { header, lineNumber: this.#lineNumber };
       }
       return false;
