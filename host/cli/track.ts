@@ -10,10 +10,10 @@ import { summarizeLink } from "../link/summary.js";
 import type { Sink } from "../pipeline.js";
 import { BAUD_RATES } from "../site/schema.js";
 import { createEstimator } from "../solve/estimator.js";
+import { stopSignal } from "./interrupt.js";
 import { addSolveOptions, integerParser, loadSolveOptions, parsePositiveNumber, type SolveFlags } from "./options.js";
 import { printable, printWarning as warn } from "./warnings.js";
 
-const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 /** Node fires a longer timer at once. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
 /** The range of the Nucleo's UART, generously. */
@@ -48,7 +48,7 @@ async function track(flags: TrackFlags): Promise<void> {
   const recorder = flags.record === undefined ? undefined : new CaptureRecorder(flags.record, warn);
   const stopper = new AbortController();
   const stop = (): void => stopper.abort();
-  for (const signal of STOP_SIGNALS) process.on(signal, stop);
+  stopSignal().addEventListener("abort", stop);
   try {
     const line = await Line.open(connect, warn, stopper.signal);
     const port = line.connectedTo ?? "";
