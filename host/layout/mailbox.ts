@@ -10,7 +10,10 @@ export const MAX_CORE_MESSAGE_BYTES = 128;
 /** Rounded up to whole words, to keep the fields after it aligned. */
 const FRAME_BUFFER_BYTES = Math.ceil(MAX_FRAME_BYTES / 4) * 4;
 
-/** `Health` must come about once a second: it also keeps the core's count of clock wraps right. */
+/**
+ * The core exports a function for each, named `onStart` and so on.
+ * `Health` must come about once a second: it also keeps the core's count of clock wraps right.
+ */
 export const CoreEvent = { Start: 0, Received: 1, Wake: 2, Health: 3 } as const;
 
 /** The radio's registers for a frame, as read. */

@@ -4,6 +4,8 @@ import { Struct } from "./struct.js";
 
 export const WIRE_VERSION = 1;
 export const MAX_PAYLOAD_BYTES = 512;
+/** What a node holds back while its line is busy; a message that does not fit is dropped whole. */
+export const SERIAL_BUFFER_BYTES = 2048;
 
 /** On the line: COBS(header, payload, CRC-32 of both), then a zero byte. */
 export const WireHeader = new Struct("WireHeader", {

@@ -6,6 +6,8 @@ export const MAX_ANCHORS = 32;
 /** The Final for more would come close to the longest frame, and they add little accuracy. */
 export const MAX_ANCHORS_PER_ROUND = 8;
 export const MAX_BIAS_ROWS = 24;
+/** Under the duty-cycle limit a node sends for one part in this many: under the 0.5 % allowed in an hour. */
+export const DUTY_PERIODS_PER_FRAME = 205;
 
 export const Role = { Unconfigured: 0, Tag: 1, Anchor: 2, Listener: 3 } as const;
 export const BiasIndex = { None: 0, Distance: 1, Level: 2 } as const;
@@ -46,8 +48,8 @@ export const Schedule = new Struct("Schedule", {
   slot: "u8",
 });
 
-/** `at` is a measured distance in metres or a reported level in dBm, and rises from row to row. */
-export const BiasRow = new Struct("BiasRow", { at: "f32", biasM: "f32" });
+/** `input` is a measured distance in metres or a reported level in dBm, and rises from row to row. */
+export const BiasRow = new Struct("BiasRow", { input: "f32", biasM: "f32" });
 
 export const Settings = new Struct("Settings", {
   role: "u8",

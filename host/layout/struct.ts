@@ -96,6 +96,11 @@ export class Struct<const F extends Fields> implements AnyStruct {
     return read(this, view, at) as Values<F>;
   }
 
+  /** One number, without the cost of reading the whole record. */
+  readScalar(view: DataView, at: number, key: keyof F & string): number {
+    return read(this.fields[key], view, at + this.offsets[key]) as number;
+  }
+
   /** Fields that are left out keep their bytes. */
   write(view: DataView, at: number, values: Partial<Values<F>>): void {
     write(this, view, at, values);

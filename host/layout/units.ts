@@ -1,4 +1,4 @@
-/** The DW1000's units of time. A tick is one time-stamp step; a "uus" is 65,536 ticks, about 1.026 µs. */
+/** The DW1000's units. A tick is one time-stamp step; a "uus" is 65,536 ticks, about 1.026 µs. */
 
 export const TICKS_PER_S = 128 * 499.2e6;
 export const UUS_SHIFT = 16;
@@ -8,3 +8,7 @@ export const STAMP_BITS = 40;
 export const SEND_STEP_BITS = 9;
 export const LIGHT_IN_AIR_M_PER_S = 299_702_547;
 export const METRES_PER_TICK = LIGHT_IN_AIR_M_PER_S / TICKS_PER_S;
+
+/** The constant that the User Manual subtracts in both of its signal-level formulas. */
+export const LEVEL_OFFSET_PRF16_DB = 113.77;
+export const LEVEL_OFFSET_PRF64_DB = 121.74;

@@ -18,7 +18,8 @@ function accessors(name: string, type: FieldType, offset: number): string[] {
 
 function overlayClass({ name, fields, offsets, size }: AnyStruct): string {
   const members = [
-    `static get SIZE(): i32 { return ${size}; }`,
+    `static readonly SIZE: i32 = ${size};`,
+    ...Object.entries(offsets).map(([key, offset]) => `static readonly ${key}Offset: usize = ${offset};`),
     `static at(address: usize): ${name} { return changetype<${name}>(address); }`,
     `get address(): usize { return ${SELF}; }`,
     `get end(): usize { return ${SELF} + ${size}; }`,
