@@ -3,6 +3,12 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { InputError, UsageError } from "../errors.js";
 import { packagePath } from "../paths.js";
+import { addDemoCommand } from "./demo.js";
+import { addEvalCommand } from "./eval.js";
+import { addSimulateCommand } from "./simulate.js";
+import { addSolveCommand } from "./solve.js";
+import { addTrackCommand } from "./track.js";
+import { printable } from "./warnings.js";
 
 const EXIT_FAILED = 1;
 const EXIT_USAGE = 2;
@@ -12,6 +18,8 @@ const { version, description } = JSON.parse(readFileSync(packagePath("package.js
   string
 >;
 const program = new Command("uwbloc").description(description).version(version).exitOverride();
+
+for (const add of [addDemoCommand, addSimulateCommand, addTrackCommand, addSolveCommand, addEvalCommand]) add(program);
 
 // A reader such as `head` may close the pipe once it has seen enough.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
@@ -25,7 +33,7 @@ try {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
   } else if (error instanceof InputError || error instanceof UsageError) {
-    console.error(`error: ${error.message}`);
+    console.error(`error: ${printable(error.message)}`);
     process.exitCode = error instanceof UsageError ? EXIT_USAGE : EXIT_FAILED;
   } else {
     throw error;

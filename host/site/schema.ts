@@ -1,7 +1,7 @@
 /** The site file: one description of a room's anchors, tags and radio, for every command. See docs/site.md. */
 import { z } from "zod";
 import { BROADCAST_ID, MAX_ANCHORS_PER_ROUND } from "../layout/index.js";
-import type { Point } from "../types.js";
+import type { Anchor, Point } from "../types.js";
 
 export const SITE_VERSION = 1;
 /** The Nucleo's USB bridge has no documented limit; the slower rate is the safe one. */
@@ -88,3 +88,7 @@ export function checkSite(site: SiteFields, context: z.RefinementCtx): void {
 
 export const siteSchema = z.strictObject(siteFields).superRefine(checkSite);
 export type Site = z.output<typeof siteSchema>;
+
+export function anchorsOf(site: Site): Anchor[] {
+  return site.anchors.map(({ id, position }) => ({ id, ...position }));
+}

@@ -1,0 +1,9 @@
+import { STOP_SIGNALS } from "../formats/output.js";
+
+/** Aborts on Ctrl-C or the like, for a command that finishes its files before it exits. */
+export function stopSignal(): AbortSignal {
+  const controller = new AbortController();
+  // Not `once`: npm passes a Ctrl-C on to its child, which so gets two.
+  for (const signal of STOP_SIGNALS) process.on(signal, () => controller.abort());
+  return controller.signal;
+}

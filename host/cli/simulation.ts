@@ -1,0 +1,63 @@
+/** What `demo` and `simulate` share. */
+import { Argument, type Command } from "commander";
+import { formatErrorTable } from "../formats/evaluation.js";
+import { readScenario } from "../formats/scenario.js";
+import { runPipeline, type Sink } from "../pipeline.js";
+import { BUILT_IN_SCENARIOS, DEFAULT_SCENARIO } from "../sim/built-in.js";
+import { type RunOptions, runSteps } from "../sim/run.js";
+import type { Scoreboard } from "../sim/scoreboard.js";
+import { Simulation, type Step } from "../sim/simulation.js";
+import { anchorsOf } from "../site/schema.js";
+import { createEstimator } from "../solve/estimator.js";
+import type { Range } from "../types.js";
+import { integerParser, parsePositiveNumber } from "./options.js";
+import { printWarning } from "./warnings.js";
+
+export interface SimulationFlags {
+  seconds?: number;
+  seed: number;
+}
+
+export function addSimulationOptions(command: Command): Command {
+  const names = [...BUILT_IN_SCENARIOS.keys()].join(", ");
+  return command
+    .addArgument(new Argument("[scenario]", `a scenario file, or one of: ${names}`).default(DEFAULT_SCENARIO))
+    .option("--seconds <n>", "stop after this much simulated time", parsePositiveNumber)
+    .option("--seed <n>", "the same seed gives the same run", integerParser(0, 2 ** 32 - 1), 1);
+}
+
+export async function openSimulation(scenario: string, { seed }: SimulationFlags): Promise<Simulation> {
+  return new Simulation(await readScenario(scenario, printWarning), { seed, warn: printWarning });
+}
+
+/** Runs the simulation as the pipeline's source. The solver sees what the serial line carried, and nothing else. */
+export function trackSimulation(
+  simulation: Simulation,
+  options: RunOptions,
+  onStep: (step: Step) => void | Promise<void>,
+  sinks: Sink[],
+): Promise<void> {
+  async function* source(): AsyncGenerator<Range[]> {
+    for await (const step of runSteps(simulation, options)) {
+      await onStep(step);
+      yield step.ranges;
+    }
+  }
+  const { scenario } = simulation;
+  const anchors = anchorsOf(scenario);
+  return runPipeline(
+    source(),
+    createEstimator({ anchors, side: scenario.side, bounds: scenario.room, warn: printWarning }),
+    sinks,
+  );
+}
+
+export function describeRun(simulation: Simulation, scoreboard: Scoreboard): string {
+  const { timeS } = simulation;
+  const counted = (count: number, name: string): string => `${count} ${name} (${Math.round(count / (timeS || 1))}/s)`;
+  const summary = scoreboard.summary();
+  return (
+    `Simulated ${timeS.toFixed(1)} s: ${counted(simulation.decoder.counters.ranges, "ranges")}, ` +
+    `${counted(scoreboard.fixCount, "fixes")}\n${summary ? formatErrorTable(summary) : ""}`
+  ).trimEnd();
+}

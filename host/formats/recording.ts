@@ -1,0 +1,45 @@
+/** The folder that `simulate --out` writes. */
+import { mkdirSync } from "node:fs";
+import { join } from "node:path";
+import type { Scenario } from "../sim/scenario.js";
+import type { Step } from "../sim/simulation.js";
+import { anchorsOf } from "../site/schema.js";
+import { fileError } from "./input.js";
+import { openOutput, type Output } from "./output.js";
+import { anchorsWriter, rangesWriter, truthWriter } from "./writers.js";
+
+export interface Recording {
+  write(step: Step): Promise<void>;
+  commit(): void;
+  /** Does nothing after `commit`. */
+  discard(): void;
+}
+
+export async function openRecording(folder: string, scenario: Scenario, inputs: string[]): Promise<Recording> {
+  try {
+    mkdirSync(folder, { recursive: true });
+  } catch (error) {
+    throw fileError(error, "write", folder);
+  }
+  const outputs: Output[] = [];
+  const discard = (): void => outputs.forEach((output) => output.discard());
+  const open = (name: string): Output => outputs[outputs.push(openOutput(join(folder, name), inputs)) - 1];
+  try {
+    await anchorsWriter(open("anchors.csv")).write(anchorsOf(scenario));
+    const ranges = rangesWriter(open("ranges.csv"), ["rx_power_dbm", "fp_power_dbm"]);
+    const truth = truthWriter(open("truth.csv"));
+    const capture = open("capture.bin");
+    return {
+      async write(step) {
+        await ranges.write(step.ranges);
+        await truth.write(step.truth);
+        await capture.write(step.serial);
+      },
+      commit: () => outputs.forEach((output) => output.commit()),
+      discard,
+    };
+  } catch (error) {
+    discard();
+    throw error;
+  }
+}

@@ -1,0 +1,15 @@
+import { existsSync } from "node:fs";
+import { InputError } from "../errors.js";
+import { BUILT_IN_SCENARIOS } from "../sim/built-in.js";
+import { type Scenario, scenarioSchema } from "../sim/scenario.js";
+import type { Warn } from "../types.js";
+import { readYaml } from "./yaml.js";
+
+/** A built-in scenario by its name, or else a scenario file. */
+export async function readScenario(nameOrPath: string, warn?: Warn): Promise<Scenario> {
+  const builtIn = BUILT_IN_SCENARIOS.get(nameOrPath);
+  if (builtIn) return scenarioSchema.parse(builtIn);
+  if (existsSync(nameOrPath)) return readYaml(nameOrPath, scenarioSchema, warn);
+  const names = [...BUILT_IN_SCENARIOS.keys()].join(", ");
+  throw new InputError(`"${nameOrPath}" is neither a file nor a built-in scenario (${names})`);
+}

@@ -1,0 +1,31 @@
+import { TYPICAL_ANTENNA_DELAY_TICKS } from "../site/node-settings.js";
+import type { ScenarioInput } from "./scenario.js";
+
+type Xyz = [number, number, number];
+
+const CALIBRATED = { antenna_delay_ticks: TYPICAL_ANTENNA_DELAY_TICKS };
+const FIRST_TAG_ID = 101;
+
+/** The corners of a lab of 8 × 6 × 3 m. The first four alternate between floor and ceiling, so they are not in one plane. */
+const CORNERS: Xyz[] = [
+  [0, 0, 0.2],
+  [8, 0, 2.8],
+  [8, 6, 0.2],
+  [0, 6, 2.8],
+  [0, 0, 2.8],
+  [8, 6, 2.8],
+  [8, 0, 0.2],
+  [0, 6, 0.2],
+];
+
+export function lab(anchorCount: number, tagCount: number): ScenarioInput {
+  return {
+    anchors: CORNERS.slice(0, anchorCount).map((position, index) => ({ id: index + 1, position, ...CALIBRATED })),
+    tags: Array.from({ length: tagCount }, (_, index) => ({ id: FIRST_TAG_ID + index, ...CALIBRATED })),
+    room: { min: [0, 0, 0], max: [8, 6, 3] },
+  };
+}
+
+export const DEFAULT_SCENARIO = "room";
+
+export const BUILT_IN_SCENARIOS = new Map<string, ScenarioInput>([[DEFAULT_SCENARIO, lab(6, 1)]]);

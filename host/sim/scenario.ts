@@ -1,0 +1,70 @@
+/** A scenario is a site file with one more section, `simulation`, which holds the truth. See docs/simulator.md. */
+import { z } from "zod";
+import { checkSite, idSchema, pointSchema, siteFields } from "../site/schema.js";
+
+const floorPointSchema = z.tuple([z.number(), z.number()], "expected [x, y] in metres");
+
+const wallSchema = z
+  .strictObject({
+    from: floorPointSchema,
+    to: floorPointSchema,
+    // The defaults are those of a brick partition.
+    thickness_m: z.number().positive().default(0.12),
+    refractive_index: z.number().min(1).default(2),
+    loss_db: z.number().min(0).default(12),
+  })
+  .transform(({ from, to, thickness_m, refractive_index, loss_db }) => ({
+    from,
+    to,
+    thicknessM: thickness_m,
+    refractiveIndex: refractive_index,
+    lossDb: loss_db,
+  }));
+
+/** Where one board differs from the rest, or from what the site says of it. */
+const boardSchema = z.strictObject({
+  id: idSchema,
+  /** One point to stand at, or several to fly through in a loop. */
+  path: z.array(pointSchema).min(1).optional(),
+  clock_ppm: z.number().min(-100).max(100).optional(),
+  antenna_delay_ticks: z.number().min(0).max(0xffff).optional(),
+  /** Spans of time in which it has no power. */
+  off_s: z
+    .array(
+      z.tuple([z.number().min(0), z.number().min(0)]).refine(([from, to]) => from < to, "must end after it starts"),
+    )
+    .default([]),
+});
+
+const simulationSchema = z.strictObject({
+  loss: z.number().min(0).max(1).default(0.005),
+  noise_m: z.number().min(0).max(1).default(0.04),
+  clock_ppm: z.number().min(0).max(100).default(20),
+  speed_m_s: z.number().min(0).max(50).default(1),
+  /** Each board's true antenna delay is drawn from this span. Left out, it is what the site says. */
+  antenna_delay_ticks: z.tuple([z.number().min(0), z.number().max(0xffff)]).optional(),
+  walls: z.array(wallSchema).default([]),
+  /** The tag or anchor that is on USB. Left out, a listener is. */
+  usb: idSchema.optional(),
+  boards: z.array(boardSchema).default([]),
+});
+
+export const scenarioSchema = z
+  .strictObject({ ...siteFields, simulation: simulationSchema.prefault({}) })
+  .superRefine((scenario, context) => {
+    checkSite(scenario, context);
+    const ids = [...scenario.anchors, ...scenario.tags].map((node) => node.id);
+    const requireKnown = (id: string | undefined, ...path: (string | number)[]): void => {
+      if (id === undefined || ids.includes(id)) return;
+      context.addIssue({
+        code: "custom",
+        message: `no tag or anchor has the id "${id}"`,
+        path: ["simulation", ...path],
+      });
+    };
+    requireKnown(scenario.simulation.usb, "usb");
+    scenario.simulation.boards.forEach(({ id }, index) => requireKnown(id, "boards", index, "id"));
+  });
+
+export type Scenario = z.output<typeof scenarioSchema>;
+export type ScenarioInput = z.input<typeof scenarioSchema>;

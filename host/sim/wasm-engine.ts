@@ -1,0 +1,94 @@
+/** The `wasm` engine: each board is an instance of the compiled core on an ideal radio, and takes no time to think. */
+import { builtInCore } from "../core/module.js";
+import { CoreNode, type CoreResult } from "../core/node.js";
+import { SERIAL_BUFFER_BYTES } from "../layout/index.js";
+import { viewOf } from "../layout/struct.js";
+import { encodeMessage } from "../link/wire.js";
+import { BITS_PER_SERIAL_BYTE } from "../site/schedule.js";
+import type { Board, Engine, SerialListener, World } from "./engine.js";
+import { EventQueue } from "./event-queue.js";
+import { IdealRadio } from "./ideal-radio.js";
+
+const HEALTH_PERIOD_S = 1;
+
+/** One board from power-on to power-off. */
+class RunningBoard {
+  readonly radio: IdealRadio;
+  readonly #core: CoreNode;
+  readonly #session: number;
+  #sequence = 0;
+  #lineFreeAtS = 0;
+  #wakeAtTicks?: number;
+  #wakeCount = 0;
+  #isOn = true;
+
+  constructor(
+    world: World,
+    private readonly board: Board,
+    private readonly events: EventQueue,
+    private readonly onSerial: SerialListener,
+  ) {
+    this.#session = world.random.u32() & 0xffff;
+    this.#core = new CoreNode(builtInCore(), board.settings, viewOf(board.chipId).getUint32(0, true));
+    this.radio = new IdealRadio(world, board, events, (frame, { stampTicks, quality }) =>
+      this.#carryOut(this.#core.receive(stampTicks, frame, quality)),
+    );
+    this.#carryOut(this.#core.start(this.radio.nowTicks, board.sensors));
+    this.#reportHealth();
+  }
+
+  switchOff(): void {
+    this.#isOn = false;
+    this.radio.switchOff();
+  }
+
+  #at(timeS: number, action: () => void): void {
+    this.events.at(timeS, () => this.#isOn && action());
+  }
+
+  #reportHealth(): void {
+    this.#carryOut(this.#core.health(this.radio.nowTicks, this.board.sensors));
+    this.#at(this.events.nowS + HEALTH_PERIOD_S, () => this.#reportHealth());
+  }
+
+  #carryOut({ send, message, wakeAtTicks }: CoreResult): void {
+    if (send) this.radio.send(send.frame, send.atTicks);
+    if (message) this.#writeMessage(message.type, message.payload);
+    if (wakeAtTicks === this.#wakeAtTicks) return;
+    this.#wakeAtTicks = wakeAtTicks;
+    const wake = ++this.#wakeCount;
+    if (wakeAtTicks === undefined) return;
+    this.#at(this.radio.timeOf(wakeAtTicks), () => {
+      if (wake !== this.#wakeCount) return;
+      this.#wakeAtTicks = undefined;
+      this.#carryOut(this.#core.wake(this.radio.nowTicks));
+    });
+  }
+
+  #writeMessage(type: number, payload: Uint8Array): void {
+    const bytes = encodeMessage({ type, session: this.#session, sequence: this.#sequence++ & 0xffff }, payload);
+    const byteS = BITS_PER_SERIAL_BYTE / this.board.settings.baud;
+    const doneS = Math.max(this.#lineFreeAtS, this.events.nowS) + bytes.length * byteS;
+    if (doneS - this.events.nowS > SERIAL_BUFFER_BYTES * byteS) return;
+    this.#lineFreeAtS = doneS;
+    this.#at(doneS, () => this.onSerial(this.board, bytes, doneS));
+  }
+}
+
+export function createWasmEngine(world: World, onSerial: SerialListener): Engine {
+  const events = new EventQueue();
+  const running = new Map<Board, RunningBoard>();
+  for (const board of world.boards) world.air.attach(board, (arrival) => running.get(board)?.radio.hear(arrival));
+  return {
+    runUntil: (timeS) => events.runUntil(timeS),
+    setPower(board, isOn) {
+      if (isOn === running.has(board)) return;
+      running.get(board)?.switchOff();
+      if (isOn) running.set(board, new RunningBoard(world, board, events, onSerial));
+      else running.delete(board);
+    },
+    // Commands are the firmware's business; the core takes none.
+    writeSerial: () => undefined,
+    close: () => running.clear(),
+  };
+}

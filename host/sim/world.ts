@@ -1,0 +1,64 @@
+/** Builds a scenario's boards and air. */
+import { DEFAULT_LISTENER_ID, nodeSettings } from "../site/node-settings.js";
+import type { Bounds, Point } from "../types.js";
+import { Air } from "./air.js";
+import { Crystal } from "./clock.js";
+import type { Board, World } from "./engine.js";
+import { loop, type Path, pointOf, wander } from "./paths.js";
+import { Random } from "./random.js";
+import { ReceiverModel } from "./receiver.js";
+import type { Scenario } from "./scenario.js";
+
+const CHIP_ID_BYTES = 12;
+const DESK_HEIGHT_M = 0.8;
+
+/** The room if the scenario gives one, or else the box from the floor up that holds its anchors. */
+function roomOf({ room, anchors }: Scenario): Bounds {
+  const along = (axis: keyof Point): number[] => [
+    ...anchors.map(({ position }) => position[axis]),
+    ...(axis === "zM" ? [0] : []),
+  ];
+  return room ?? { min: pointOf((axis) => Math.min(...along(axis))), max: pointOf((axis) => Math.max(...along(axis))) };
+}
+
+export function createBoard(scenario: Scenario, id: string, usualPath: Path, random: Random): Board {
+  const { simulation } = scenario;
+  const own = simulation.boards.find((board) => board.id === id);
+  const settings = nodeSettings(scenario, id);
+  if (id === simulation.usb) settings.reportsOverUsb = 1;
+  const drawnPpm = random.uniform(-simulation.clock_ppm, simulation.clock_ppm);
+  const drawnDelayTicks = simulation.antenna_delay_ticks && random.uniform(...simulation.antenna_delay_ticks);
+  return {
+    settings,
+    chipId: Uint8Array.from({ length: CHIP_ID_BYTES }, () => random.u32()),
+    sensors: { temperatureC: 23, supplyV: 3.3 },
+    crystal: new Crystal(own?.clock_ppm ?? drawnPpm),
+    antennaDelayTicks: own?.antenna_delay_ticks ?? drawnDelayTicks ?? settings.antennaDelayTicks,
+    positionAt: own?.path ? loop(own.path, simulation.speed_m_s) : usualPath,
+  };
+}
+
+/** The boards are the anchors, then the tags, then a listener unless another board is on USB. */
+export function createWorld(scenario: Scenario, seed: number): World {
+  const { anchors, tags, simulation } = scenario;
+  const random = new Random(seed);
+  const room = roomOf(scenario);
+  const boards = [
+    ...anchors.map(({ id, position }) => createBoard(scenario, id, () => position, random.fork())),
+    ...tags.map(({ id }) =>
+      createBoard(scenario, id, wander(room, simulation.speed_m_s, random.fork()), random.fork()),
+    ),
+  ];
+  if (simulation.usb === undefined) {
+    const desk = { xM: (room.min.xM + room.max.xM) / 2, yM: room.min.yM, zM: room.min.zM + DESK_HEIGHT_M };
+    let id = DEFAULT_LISTENER_ID;
+    while (boards.some((board) => board.settings.id === id)) id++;
+    boards.push(createBoard(scenario, String(id), () => desk, random.fork()));
+  }
+  return {
+    air: new Air({ loss: simulation.loss, walls: [...simulation.walls] }, random.fork()),
+    receiver: new ReceiverModel(simulation.noise_m, random.fork()),
+    boards,
+    random,
+  };
+}

@@ -1,0 +1,82 @@
+/** From a site file to the settings that each of its boards is given. */
+import { InputError } from "../errors.js";
+import { BankKind, BiasIndex, BROADCAST_ID, MAX_BIAS_ROWS, Role, type Settings } from "../layout/index.js";
+import type { RecordOf } from "../layout/struct.js";
+import { biasByDistance, biasByReportedLevel, THESIS_BIAS_BY_DISTANCE } from "../radio/bias.js";
+import type { Curve } from "../radio/curve.js";
+import type { RadioMode } from "../radio/mode.js";
+import { radioModeOf } from "./radio-mode.js";
+import { dutyCostUus, planSite } from "./schedule.js";
+import type { Site } from "./schema.js";
+
+export type NodeSettings = RecordOf<typeof Settings>;
+
+/** Each way; the value in Decawave's examples. Real modules differ from it by up to about 50 ticks. */
+export const TYPICAL_ANTENNA_DELAY_TICKS = 16436;
+/** A listener never ranges, so its id need not be in the site file. */
+export const DEFAULT_LISTENER_ID = 0;
+
+/** A node's 16-bit address on the air. */
+export function radioId(id: string): number {
+  if (/^(0|[1-9]\d{0,4})$/.test(id) && Number(id) < BROADCAST_ID) return Number(id);
+  throw new InputError(`id "${id}" cannot go on the air: a board's id is a whole number from 0 to ${BROADCAST_ID - 1}`);
+}
+
+function biasTable(bias: Site["ranging"]["bias"], mode: RadioMode): [index: number, rows: Curve] {
+  if (bias === "none") return [BiasIndex.None, []];
+  if (bias === "distance") return [BiasIndex.Distance, biasByDistance(mode)];
+  if (bias === "level") return [BiasIndex.Level, biasByReportedLevel(mode)];
+  if (bias === "thesis") return [BiasIndex.Distance, THESIS_BIAS_BY_DISTANCE];
+  const rows = bias.rows.toSorted(([a], [b]) => a - b);
+  if (rows.length > MAX_BIAS_ROWS) {
+    throw new InputError(`the bias table has ${rows.length} rows, but a board has room for ${MAX_BIAS_ROWS}`);
+  }
+  const repeated = rows.find(([input], row) => row > 0 && input === rows[row - 1][0]);
+  if (repeated) throw new InputError(`the bias table has two rows for ${repeated[0]}`);
+  return [bias.by === "level" ? BiasIndex.Level : BiasIndex.Distance, rows];
+}
+
+/** The settings of the tag or anchor with this id in the site; any other id is a listener's. */
+export function nodeSettings(site: Site, id: string): NodeSettings {
+  const shared = site.tags.find((tag) => site.anchors.some((anchor) => anchor.id === tag.id));
+  if (shared) throw new InputError(`id "${shared.id}" is both a tag and an anchor; every board needs an id of its own`);
+  const slot = site.tags.findIndex((tag) => tag.id === id);
+  const node = site.tags[slot] ?? site.anchors.find((anchor) => anchor.id === id);
+  const role = slot >= 0 ? Role.Tag : node ? Role.Anchor : Role.Listener;
+
+  const mode = radioModeOf(site.radio);
+  const { exchange, anchorsPerRound, anchorsPerPoll, slotUus, cycleUus } = planSite(site);
+  const { tagFramesS, anchorFramesS, ...exchangeTimes } = exchange;
+  const { bank, bias, drift, scheme, baud } = site.ranging;
+  const [biasIndex, biasRows] = biasTable(bias, mode);
+  return {
+    role,
+    reportsOverUsb: Number(role === Role.Listener),
+    id: radioId(id),
+    panId: site.radio.pan_id,
+    antennaDelayTicks: node?.antenna_delay_ticks ?? TYPICAL_ANTENNA_DELAY_TICKS,
+    baud,
+    radio: { ...mode, crystalTrim: node?.crystal_trim ?? 0 },
+    schedule: {
+      ...exchangeTimes,
+      cycleUus,
+      slotUus,
+      dutyCostUus: site.radio.enforce_duty_cycle ? dutyCostUus(role === Role.Tag ? tagFramesS : anchorFramesS) : 0,
+      anchorsPerRound,
+      anchorsPerPoll,
+      singleSided: Number(scheme === "single-sided"),
+      slot: Math.max(slot, 0),
+    },
+    calibrated: Number(node?.antenna_delay_ticks !== undefined),
+    bank: bank === "thesis" ? BankKind.Thesis : BankKind.Default,
+    biasIndex,
+    biasRowCount: biasRows.length,
+    biasMPerC: drift.m_per_c,
+    biasMPerV: drift.m_per_v,
+    referenceC: drift.reference_c,
+    referenceV: drift.reference_v,
+    biasRows: biasRows.map(([input, biasM]) => ({ input, biasM })),
+    anchorCount: site.anchors.length,
+    anchorIds: site.anchors.map((anchor) => radioId(anchor.id)),
+  };
+}

@@ -1,0 +1,129 @@
+/** Fits a site's tags into a cycle of slots, within the air, the serial line and the duty-cycle rules. */
+import { InputError } from "../errors.js";
+import { DUTY_PERIODS_PER_FRAME, HealthMessage, MAX_ANCHORS, MAX_TAGS, RangeMessage } from "../layout/index.js";
+import { SECONDS_PER_UUS, UUS_SHIFT } from "../layout/index.js";
+import { bytesOnLine } from "../link/wire.js";
+import { type Exchange, planExchange } from "./exchange.js";
+import { radioModeOf } from "./radio-mode.js";
+import { BAUD_RATES, type Site } from "./schema.js";
+
+/** Enough for a drone's position loop, and leaves most of the air free. */
+const COMFORTABLE_RATE_HZ = 100;
+/** The rest of the line is for health messages and replies, and for catching up after them. */
+const USABLE_SHARE_OF_LINE = 0.9;
+/** Frames carry intervals as 32 bits of ticks. */
+const MAX_INTERVAL_UUS = 2 ** (32 - UUS_SHIFT) - 1;
+export const BITS_PER_SERIAL_BYTE = 10;
+
+export interface Limit {
+  rateHz: number;
+  cause: string;
+}
+
+export interface SitePlan {
+  exchange: Exchange;
+  anchorsPerRound: number;
+  anchorsPerPoll: number;
+  slotUus: number;
+  cycleUus: number;
+  /** Fixes a second for each tag. */
+  rateHz: number;
+  /** The highest rate that fits, and what sets it. */
+  limit: Limit;
+  serialBytesPerS: number;
+}
+
+function checkCounts({ tags, anchors }: Site): void {
+  if (tags.length === 0) throw new InputError("the site lists no tags, so there is nothing to schedule; add `tags:`");
+  for (const [nodes, name, most] of [
+    [tags, "tags", MAX_TAGS],
+    [anchors, "anchors", MAX_ANCHORS],
+  ] as const) {
+    if (nodes.length > most) {
+      throw new InputError(`the site lists ${nodes.length} ${name}, but a board's RAM has room for ${most}`);
+    }
+  }
+}
+
+function tightestLimit(site: Site, exchange: Exchange, anchorsPerRound: number, exchanges: number): Limit {
+  const tagCount = site.tags.length;
+  const { baud } = site.ranging;
+  const lineBytesPerS = (USABLE_SHARE_OF_LINE * baud) / BITS_PER_SERIAL_BYTE;
+  const fasterLine = baud < Math.max(...BAUD_RATES) ? `; ranging.baud may go up to ${Math.max(...BAUD_RATES)}` : "";
+  const limits: Limit[] = [
+    { cause: "air time", rateHz: 1 / (tagCount * exchanges * exchange.exchangeUus * SECONDS_PER_UUS) },
+    {
+      cause: `the serial line at ${baud} baud${fasterLine}`,
+      rateHz: lineBytesPerS / (tagCount * anchorsPerRound * bytesOnLine(RangeMessage.size)),
+    },
+  ];
+  if (site.radio.enforce_duty_cycle) {
+    const chargedUus = (framesS: number[]): number => framesS.length * dutyCostUus(framesS) * DUTY_PERIODS_PER_FRAME;
+    const cycleUus = Math.max(
+      exchanges * chargedUus(exchange.tagFramesS),
+      tagCount * chargedUus(exchange.anchorFramesS),
+    );
+    limits.push({ cause: "the duty-cycle limit", rateHz: 1 / (cycleUus * SECONDS_PER_UUS) });
+  }
+  return limits.reduce((tightest, limit) => (limit.rateHz < tightest.rateHz ? limit : tightest));
+}
+
+/** A node under the duty-cycle limit is charged for each frame as if it were its longest. */
+export function dutyCostUus(framesS: number[]): number {
+  return Math.ceil(Math.max(...framesS) / SECONDS_PER_UUS);
+}
+
+/** Throws an InputError, with the reason and the highest rate that fits, if the site asks for too much. */
+export function planSite(site: Site): SitePlan {
+  checkCounts(site);
+  const { ranging } = site;
+  const anchorsPerRound = Math.min(ranging.anchors_per_round, site.anchors.length);
+  const anchorsPerPoll = ranging.round === "broadcast" ? anchorsPerRound : 1;
+  const singleSided = ranging.scheme === "single-sided";
+  const layOut = (separateReports: boolean): { exchange: Exchange; limit: Limit } => {
+    const exchange = planExchange({
+      mode: radioModeOf(site.radio),
+      anchorsPerPoll,
+      anchorsToChooseFrom: site.anchors.length > anchorsPerRound ? site.anchors.length : 0,
+      singleSided,
+      separateReports,
+    });
+    return { exchange, limit: tightestLimit(site, exchange, anchorsPerRound, anchorsPerRound / anchorsPerPoll) };
+  };
+
+  const { exchange: compact, limit } = layOut(false);
+  if (compact.finalUus >= MAX_INTERVAL_UUS) {
+    const [neededMs, mostMs] = [compact.finalUus, MAX_INTERVAL_UUS].map((uus) =>
+      Math.round(uus * SECONDS_PER_UUS * 1000),
+    );
+    throw new InputError(
+      `an exchange would last ${neededMs} ms, but a frame can carry only ${mostMs} ms; ` +
+        "use a faster radio mode, fewer anchors_per_round or the pairwise round",
+    );
+  }
+  const wantedHz =
+    ranging.rate_hz === "max" ? limit.rateHz : (ranging.rate_hz ?? Math.min(COMFORTABLE_RATE_HZ, limit.rateHz));
+  if (wantedHz > limit.rateHz) {
+    const highestHz = Math.floor(limit.rateHz * 10) / 10;
+    throw new InputError(
+      `ranging.rate_hz ${wantedHz} does not fit: the highest rate is ${highestHz} Hz, set by ${limit.cause}`,
+    );
+  }
+
+  // Reports in frames of their own reach the host a slot sooner, so they are used wherever they fit.
+  const roomy = layOut(!singleSided);
+  const slotUus = Math.ceil(1 / (wantedHz * site.tags.length * SECONDS_PER_UUS) - 1e-6);
+  const cycleUus = slotUus * site.tags.length;
+  const rateHz = 1 / (cycleUus * SECONDS_PER_UUS);
+  return {
+    exchange: wantedHz <= roomy.limit.rateHz ? roomy.exchange : compact,
+    anchorsPerRound,
+    anchorsPerPoll,
+    slotUus,
+    cycleUus,
+    rateHz,
+    limit,
+    serialBytesPerS:
+      rateHz * site.tags.length * anchorsPerRound * bytesOnLine(RangeMessage.size) + bytesOnLine(HealthMessage.size),
+  };
+}
