@@ -29,6 +29,8 @@ const LOST_WEIGHT: f32 = 0.003;
 const REVIVED_WEIGHT: f32 = 0.02;
 /** Four standard deviations, squared. */
 const GATE: f32 = 16;
+/** A shut gate widens at this share of the fastest member's pace, or it would soon let a burst of reflections in. */
+const COASTING_DOUBT: f32 = 0.33;
 /** Ranges that disagree for longer than a passing reflection does are right, and the filter is wrong. */
 const REOPEN_AFTER_S: f32 = 0.4;
 
@@ -127,12 +129,14 @@ export class Bank {
     const stepS = this.coastedS + elapsedS;
     const fastest = this.member(MEMBERS - 1);
     const residualM = rangeM - fastest.rangeM - fastest.speedMPerS * stepS;
-    const speedVariance = fastest.speedVariance + (FASTEST_AGILITY / 3) * stepS;
-    const predictedM2 = fastest.rangeVariance + stepS * (fastest.covariance * 2 + stepS * speedVariance);
+    const doubtS = this.coastedS * COASTING_DOUBT + elapsedS;
+    const speedVariance = fastest.speedVariance + (FASTEST_AGILITY / 3) * doubtS;
+    const predictedM2 = fastest.rangeVariance + doubtS * (fastest.covariance * 2 + doubtS * speedVariance);
 
     if (residualM * residualM <= GATE * (predictedM2 + noiseM2)) {
       this.updateMembers(rangeM, stepS, noiseM2);
-    } else if (stepS > REOPEN_AFTER_S) {
+    } else if (stepS > REOPEN_AFTER_S || fastest.speedVariance == START_SPEED_VARIANCE) {
+      // A lone first range has no better claim than the one that contradicts it.
       this.start(rangeM, noiseM2);
     } else {
       const leader = this.member(this.leadingMember);

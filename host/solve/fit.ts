@@ -15,7 +15,9 @@ const VELOCITY_SHARE = 0.7;
 /** How wrong that velocity may be, when it carries an older range forward. */
 const VELOCITY_ERROR_M_PER_S = 0.5;
 /** A residual of this size halves a range's weight: more than a clear path's bias, less than a blocked one's. */
-const OUTLIER_M = 0.25;
+const OUTLIER_M = 0.15;
+/** Where all the links are poor, it grows by this many of their standard deviations. */
+const OUTLIER_SIGMAS = 2;
 /** No link is believed beyond this, as some bias always hides in the position and leaves no residual. */
 const LEAST_ERROR_M = 0.03;
 /** A link's error is taken to be this until its residuals tell. */
@@ -85,6 +87,7 @@ export class RunningFit {
   #linearise(links: readonly Link[], offsetM: number, timeS: number): void {
     const { twoD } = this.region.space;
     const sharedM2 = LEAST_ERROR_M ** 2 + POOLED_SHARE * this.#pooledErrorM2;
+    const outlierM2 = OUTLIER_M ** 2 + OUTLIER_SIGMAS ** 2 * this.#pooledErrorM2;
     this.#equations.clear();
     for (const link of links) {
       const term = (this.#terms[link.index] ??= new Term());
@@ -92,7 +95,7 @@ export class RunningFit {
       const then = scratch.copy(this.position).add(this.#velocity, -ageS);
       term.residualM = link.filteredM - offsetM - distanceFrom(link.anchor, then, twoD, term.gradient);
       const ownM2 = link.varianceM2 + (1 - POOLED_SHARE) * term.errorM2 + (VELOCITY_ERROR_M_PER_S * ageS) ** 2;
-      term.weight = 1 / ((sharedM2 + ownM2) * (1 + (term.residualM / OUTLIER_M) ** 2));
+      term.weight = 1 / ((sharedM2 + ownM2) * (1 + term.residualM ** 2 / outlierM2));
       this.#equations.add(term.gradient, term.residualM, term.weight);
     }
   }

@@ -14,6 +14,8 @@ const MIRROR_MARGIN = 0.3;
 /** A track is given up only for a place that fits several times better, and by more than bias explains. */
 const RIVAL_SHARE = 0.3;
 const RIVAL_MARGIN = 1;
+/** It must do so in this many checks running, since a passing reflection can fit another place by chance. */
+const RIVAL_WINS = 3;
 /** Enough for the offset to settle on the bulk of the residuals. */
 const OFFSET_PASSES = 3;
 
@@ -21,9 +23,11 @@ const gradient = new Vector();
 const rival = new Vector();
 const equations = new NormalEquations();
 
+/** Serves one fit. */
 export class Locator {
   #links: readonly Link[] = [];
   #offsetM = 0;
+  #rivalWins = 0;
 
   constructor(private readonly region: Region) {}
 
@@ -33,12 +37,16 @@ export class Locator {
     search(this.#cost, links, this.region, MIRROR_MARGIN, point);
   }
 
-  /** Moves `point`, and returns true, if the ranges clearly put the tag somewhere else. */
-  relocate(links: readonly Link[], offsetM: number, point: Vector): boolean {
+  /** Moves `point`, and returns true, if the ranges keep putting the tag elsewhere. A young track yields at once. */
+  relocate(links: readonly Link[], offsetM: number, point: Vector, young: boolean): boolean {
     this.#links = links;
     this.#offsetM = offsetM;
-    const toBeat = RIVAL_SHARE * this.#cost(point, equations) - RIVAL_MARGIN;
-    if (toBeat <= 0 || search(this.#cost, links, this.region, MIRROR_MARGIN, rival) >= toBeat) return false;
+    const cost = this.#cost(point, equations);
+    const toBeat = young ? cost - MIRROR_MARGIN : RIVAL_SHARE * cost - RIVAL_MARGIN;
+    const beaten = toBeat > 0 && search(this.#cost, links, this.region, MIRROR_MARGIN, rival) < toBeat;
+    this.#rivalWins = beaten ? this.#rivalWins + 1 : 0;
+    if (this.#rivalWins < (young ? 1 : RIVAL_WINS)) return false;
+    this.#rivalWins = 0;
     point.copy(rival);
     return true;
   }

@@ -3,13 +3,13 @@
 /** The steady bias that one calibrated link keeps from antenna direction and reflections. */
 const LINK_BIAS_M = 0.06;
 /** The spread of the offset among uncalibrated radios. */
-const PRIOR_M = 0.3;
+const PRIOR_M = 0.25;
 /** Long enough to see the tag from many places, and short enough to follow a radio that warms up. */
 const MEMORY_S = 30;
 /** Evidence counts half until there is this much of it, while the noise averages out. */
 const SETTLE_S = 0.3;
 /** An offset of this many standard deviations is applied by half. */
-const EVIDENCE_SIGMAS = 3;
+const EVIDENCE_SIGMAS = 3.5;
 
 export class CommonOffset {
   /** The best estimate, supposing that there is an offset. */
