@@ -1,4 +1,5 @@
 /** Everything that AssemblyScript, C and TypeScript must agree on. */
+export * from "./board.js";
 export * from "./frames.js";
 export * from "./mailbox.js";
 export * from "./messages.js";

@@ -1,4 +1,5 @@
 /** Builds a scenario's boards and air. */
+import { CHIP_ID_BYTES } from "../layout/index.js";
 import { DEFAULT_LISTENER_ID, nodeSettings } from "../site/node-settings.js";
 import type { Bounds, Point } from "../types.js";
 import { Air } from "./air.js";
@@ -9,7 +10,6 @@ import { Random } from "./random.js";
 import { ReceiverModel } from "./receiver.js";
 import type { Scenario } from "./scenario.js";
 
-const CHIP_ID_BYTES = 12;
 const DESK_HEIGHT_M = 0.8;
 
 /** The room if the scenario gives one, or else the box from the floor up that holds its anchors. */

@@ -1,11 +1,10 @@
 /** The site file: one description of a room's anchors, tags and radio, for every command. See docs/site.md. */
 import { z } from "zod";
-import { BROADCAST_ID, MAX_ANCHORS_PER_ROUND } from "../layout/index.js";
+import { BROADCAST_ID, DEFAULT_BAUD, FAST_BAUD, MAX_ANCHORS_PER_ROUND } from "../layout/index.js";
 import type { Anchor, Point } from "../types.js";
 
 export const SITE_VERSION = 1;
-/** The Nucleo's USB bridge has no documented limit; the slower rate is the safe one. */
-export const BAUD_RATES = [460_800, 1_000_000] as const;
+export const BAUD_RATES = [DEFAULT_BAUD, FAST_BAUD] as const;
 
 export const idSchema = z
   .union([z.string().trim().min(1), z.int()], "expected a name or a whole number")
@@ -47,7 +46,7 @@ export const rangingSchema = z.strictObject({
   /** Fixes a second for each tag. Left out: 100, or less if that would crowd the air or the serial line. */
   rate_hz: z.union([z.number().min(0.2), z.literal("max")], 'expected a number from 0.2 up, or "max"').optional(),
   anchors_per_round: z.int().min(1).max(MAX_ANCHORS_PER_ROUND).default(MAX_ANCHORS_PER_ROUND),
-  baud: z.literal(BAUD_RATES).default(BAUD_RATES[0]),
+  baud: z.literal(BAUD_RATES).default(DEFAULT_BAUD),
   bank: z.enum(["default", "thesis"]).default("default"),
   bias: z.union([z.enum(["distance", "level", "thesis", "none"]), biasTableSchema]).default("distance"),
   drift: z

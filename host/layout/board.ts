@@ -1,0 +1,125 @@
+/** What the firmware itself says and is told on the serial line. See docs/serial.md. */
+import { Settings } from "./settings.js";
+import { Struct } from "./struct.js";
+
+/** Raise it with every change to the firmware that is released. */
+export const FIRMWARE_VERSION = 1;
+export const SETTINGS_VERSION = 1;
+export const CHIP_ID_BYTES = 12;
+/** A board with no settings uses the default. The Nucleo's USB bridge has no documented limit, so the slower is the safer. */
+export const DEFAULT_BAUD = 460_800;
+export const FAST_BAUD = 1_000_000;
+
+/** Message types from host to board. Each is answered by a Reply. */
+export const Command = {
+  /** No payload. The Reply's data is a StatusMessage. */
+  GetStatus: 0x81,
+  /** No payload. The Reply's data is a StoredSettings. */
+  GetSettings: 0x82,
+  /** The payload is a StoredSettings. The board stores it, replies, and restarts. */
+  SetSettings: 0x83,
+} as const;
+
+export const CommandResult = {
+  Done: 0,
+  UnknownCommand: 1,
+  BadLength: 2,
+  OtherVersion: 3,
+  InvalidSettings: 4,
+  FlashFailed: 5,
+  NoSettings: 6,
+} as const;
+
+/** Followed by the data, if the command has any. `session` and `sequence` are those of the command's header. */
+export const ReplyMessage = new Struct("ReplyMessage", { session: "u16", sequence: "u16", result: "u8" });
+
+export const StoredSettings = new Struct("StoredSettings", { version: "u32", settings: Settings });
+
+/** `Bare`: the PLL never locked. At 16 MHz the board cannot keep to a schedule, so it stays off the air. */
+export const ClockSource = { External: 0, Internal: 1, Bare: 2 } as const;
+export const ResetCause = { Power: 0, Pin: 1, Software: 2, Watchdog: 3, Crash: 4 } as const;
+/** `OtherVersion`: the flash holds settings that a newer firmware wrote. They are kept, and not used. */
+export const SettingsState = { Loaded: 0, None: 1, OtherVersion: 2 } as const;
+
+export const RadioState = {
+  Ready: 0,
+  /** Its id reads as all ones, or all zeros. */
+  ReadsOnes: 1,
+  ReadsZeros: 2,
+  /** Its id reads one bit out of place. */
+  ReadsShifted: 3,
+  WrongId: 4,
+  /** It answers at 2.6 MHz, but not at full speed. */
+  FailsAtSpeed: 5,
+  IrqStaysLow: 6,
+  IrqStaysHigh: 7,
+  /** The reset line does not reach it. */
+  ResetIgnored: 8,
+} as const;
+
+export const CoreFault = {
+  None: 0,
+  /** wasm3 could not parse or compile it, or it has imports. */
+  Invalid: 1,
+  OutOfMemory: 2,
+  /** An export is missing or of the wrong type, or the interface version is another. */
+  WrongInterface: 3,
+  /** It gave an address or a length that is out of bounds. */
+  BadOutput: 4,
+  Trap: 5,
+  /** It used up the work allowed for one event. */
+  Endless: 6,
+  StackOverflow: 7,
+} as const;
+
+/** The firmware's counts since it started: traffic, and then one for each cause of loss. */
+export const BoardCounters = new Struct("BoardCounters", {
+  framesReceived: "u32",
+  framesSent: "u32",
+  headerErrors: "u32",
+  syncLosses: "u32",
+  crcErrors: "u32",
+  sfdTimeouts: "u32",
+  stampErrors: "u32",
+  /** The frame's time had passed, or was too near, when the radio got it. */
+  lateSends: "u32",
+  /** The radio took the frame and never sent it. */
+  stuckSends: "u32",
+  /** A frame came from the core while two were still waiting. */
+  sendOverflows: "u32",
+  /** A rising count suggests that the radio has no proper supply. */
+  pllLosses: "u32",
+  /** The radio stopped answering, or lost its settings, and was started again. */
+  radioRestarts: "u32",
+  coreRestarts: "u32",
+  /** Messages that did not fit the serial line. */
+  serialDrops: "u32",
+  /** Damaged frames from the host. */
+  serialErrors: "u32",
+});
+
+/** Sent at start and about once a second, by every board, configured or not. */
+export const StatusMessage = new Struct("StatusMessage", {
+  firmwareVersion: "u16",
+  id: "u16",
+  /** Role.Unconfigured unless settings are loaded. */
+  role: "u8",
+  settingsState: "u8",
+  reportsOverUsb: "u8",
+  calibrated: "u8",
+  clockSource: "u8",
+  resetCause: "u8",
+  radioState: "u8",
+  /** Why the core last had to be restarted, or would not start. */
+  coreFault: "u8",
+  /** What the radio's id register read. */
+  radioDeviceId: "u32",
+  /** CRC-32 of the core's module. */
+  coreCrc: "u32",
+  uptimeS: "u32",
+  temperatureC: "f32",
+  supplyV: "f32",
+  /** All zeros on a bare clock. */
+  chipId: ["u8", CHIP_ID_BYTES],
+  counters: BoardCounters,
+});
