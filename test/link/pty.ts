@@ -41,6 +41,11 @@ export async function plugIn(path, onTestFinished) {
   return {
     send: (...chunks) => relay.stdin.write(Buffer.concat(chunks)),
     heard: () => Buffer.concat(heard),
+    /** Blocks until the other end is gone, so that the caller's next read meets a dead terminal. */
+    yank() {
+      relay.kill("SIGKILL");
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 300);
+    },
     async unplug() {
       // First, since the system may give the terminal's number to someone else.
       rmSync(path);

@@ -75,6 +75,15 @@ describe.skipIf(!hasPty).concurrent("over a pseudo-terminal", () => {
     expect(solve.stdout).toBe(track.stdout);
   });
 
+  it("notices an unplug between two reads, where serialport alone would spin", async ({ onTestFinished }) => {
+    const path = scratch("tty-yanked");
+    const port = await plugIn(path, onTestFinished);
+    const connection = await connectorFor(path, [460_800])(port.yank, new AbortController().signal);
+    onTestFinished(connection.close);
+    port.send(Uint8Array.of(1));
+    await expect(connection.closed).resolves.toBeUndefined();
+  });
+
   it("carries bytes both ways, and notices an unplug while bytes are flowing", async ({ onTestFinished }) => {
     const path = scratch("tty-two-way");
     const port = await plugIn(path, onTestFinished);
