@@ -1,0 +1,6 @@
+// What is done about once a second, in pieces short enough to fit between frames; and recovery from faults.
+#pragma once
+
+// Starts the radio, and the core if the node is to be on the air.
+void chores_start(void);
+void chores_poll(void);

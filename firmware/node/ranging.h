@@ -1,0 +1,18 @@
+// Joins the core to the radio and the serial line: events go in, and what comes out is carried out.
+#pragma once
+#include <stdbool.h>
+
+#include "layout.h"
+
+// Loads the core, opens the radio and starts the core. One that faults later is started again.
+void ranging_start(void);
+void ranging_stop(void);
+bool ranging_is_running(void);
+
+// These need a running core.
+void ranging_receive(const CoreInput *input);
+void ranging_poll(void);
+void ranging_report_health(void);
+
+// The earlier of `other_us` and the time at which ranging_poll has something to do.
+uint32_t ranging_deadline_us(uint32_t other_us);

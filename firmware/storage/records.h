@@ -1,0 +1,24 @@
+// Records in flash, of which the newest whole one of each type counts. A power cut at any moment leaves either the old
+// record or the new one. See docs/firmware.md for the format.
+#pragma once
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+// Types up to this are kept, known or not, so that an older firmware does not destroy a newer one's records.
+#define MAX_RECORD_TYPE 15
+#define MAX_RECORD_BYTES 0x4000
+
+typedef enum { RECORD_SETTINGS = 1 } RecordType;
+
+// `data` is NULL if there is no such record. It points into flash, and is valid until the next write.
+typedef struct {
+  const uint8_t *data;
+  size_t length;
+} Record;
+
+// Reads the flash afresh; call it before the others.
+void records_open(void);
+Record records_find(RecordType type);
+// Once in some hundreds of writes, this erases a sector.
+bool records_write(RecordType type, const void *data, size_t length);

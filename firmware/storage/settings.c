@@ -1,0 +1,42 @@
+#include "storage/settings.h"
+
+#include <string.h>
+
+#include "dw1000/tuning.h"
+#include "storage/records.h"
+
+static bool is_schedule_valid(const Schedule *schedule, uint32_t anchor_count) {
+  return schedule->cycle_uus > 0 && schedule->response_spacing_uus > 0 && schedule->slot < MAX_TAGS &&
+         schedule->anchors_per_poll > 0 && schedule->anchors_per_round <= MAX_ANCHORS_PER_ROUND &&
+         schedule->anchors_per_round >= schedule->anchors_per_poll && schedule->anchors_per_round <= anchor_count &&
+         schedule->anchors_per_round % schedule->anchors_per_poll == 0;
+}
+
+static bool are_valid(const Settings *settings) {
+  return settings->role > ROLE_UNCONFIGURED && settings->role <= ROLE_LISTENER && settings->id != BROADCAST_ID &&
+         (settings->baud == DEFAULT_BAUD || settings->baud == FAST_BAUD) && tuning_exists(&settings->radio) &&
+         settings->bias_row_count <= MAX_BIAS_ROWS && settings->anchor_count <= MAX_ANCHORS &&
+         is_schedule_valid(&settings->schedule, settings->anchor_count);
+}
+
+CommandResult settings_check(const uint8_t *stored, size_t length) {
+  const StoredSettings *content = (const StoredSettings *)stored;
+  if (length < sizeof content->version) return COMMAND_RESULT_BAD_LENGTH;
+  if (content->version != SETTINGS_VERSION) return COMMAND_RESULT_OTHER_VERSION;
+  if (length != sizeof *content) return COMMAND_RESULT_BAD_LENGTH;
+  return are_valid(&content->settings) ? COMMAND_RESULT_DONE : COMMAND_RESULT_INVALID_SETTINGS;
+}
+
+CommandResult settings_store(const uint8_t *stored, size_t length) {
+  CommandResult result = settings_check(stored, length);
+  if (result != COMMAND_RESULT_DONE) return result;
+  return records_write(RECORD_SETTINGS, stored, length) ? COMMAND_RESULT_DONE : COMMAND_RESULT_FLASH_FAILED;
+}
+
+SettingsState settings_load(Settings *settings) {
+  Record record = records_find(RECORD_SETTINGS);
+  if (!record.data) return SETTINGS_STATE_NONE;
+  if (settings_check(record.data, record.length) != COMMAND_RESULT_DONE) return SETTINGS_STATE_OTHER_VERSION;
+  memcpy(settings, record.data + offsetof(StoredSettings, settings), sizeof *settings);
+  return SETTINGS_STATE_LOADED;
+}
