@@ -1,0 +1,69 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { builtInCoreBytes } from "../../host/core/module.js";
+import { packagePath } from "../../host/paths.js";
+import { requireSystemPackages } from "../system.js";
+import { cachedFile, cachedFolder, runTool, writeAtomically } from "./cache.js";
+import { compileAll, filesUnder, GCC, readSource, TARGET_FLAGS } from "./compile.js";
+import { checkImage, checkNoF64, type Usage } from "./limits.js";
+import { prepareWasm3 } from "./wasm3.js";
+
+const LINKER_SCRIPT = "firmware/board/stm32f401.ld";
+const LINK_FLAGS = [...TARGET_FLAGS, "-nostartfiles", "-Wl,--gc-sections", "-T", LINKER_SCRIPT];
+
+export interface ImageOptions {
+  /** Where uwbloc.elf and uwbloc.bin go: absolute, or from the package. */
+  folder?: string;
+  /** The built-in core, if not build/core.wasm. It is embedded unchecked, so that tests can give a bad one. */
+  module?: Uint8Array;
+  /** wasm3 as published, to measure against. Never for a board: it stops neither endless loops nor deep recursion. */
+  stock?: boolean;
+}
+
+export interface Image extends Usage {
+  elf: string;
+  bin: string;
+}
+
+function moduleSource(module: Uint8Array): string {
+  const source = [
+    '#include "runtime/core.h"',
+    `const uint8_t core_built_in_module[] = {${module.join(",")}};`,
+    "const size_t core_built_in_module_length = sizeof core_built_in_module;",
+  ];
+  return join(cachedFolder("module", { "module.c": source.join("\n") }), "module.c");
+}
+
+async function checkedCore(): Promise<Uint8Array> {
+  const core = builtInCoreBytes();
+  await cachedFile("checked", [core], async (path) => checkNoF64(core).then(() => writeFileSync(path, "")));
+  return core;
+}
+
+/** Builds a firmware image, redoing only what has changed. Throws BuildError. */
+export async function buildImage({
+  folder = "build/firmware",
+  module,
+  stock = false,
+}: ImageOptions = {}): Promise<Image> {
+  requireSystemPackages("firmware");
+  const sources = [
+    ...filesUnder("firmware", ".c").filter((path) => !path.startsWith("firmware/test/")),
+    ...(stock ? ["firmware/test/stock_interpreter.c"] : []),
+    moduleSource(module ?? (await checkedCore())),
+  ];
+  const objects = await compileAll(sources, prepareWasm3(stock), stock);
+  const linked = await cachedFile("uwbloc.elf", [...LINK_FLAGS, readSource(LINKER_SCRIPT), ...objects], (path) =>
+    runTool(GCC, [...LINK_FLAGS, ...objects, "-lm", "-o", path]),
+  );
+  const flat = await cachedFile("uwbloc.bin", [linked], (path) =>
+    runTool("arm-none-eabi-objcopy", ["-O", "binary", "--gap-fill", "0xff", linked, path]),
+  );
+  const flash = readFileSync(flat);
+  const usage = await checkImage(linked, flash.length);
+
+  const [elf, bin] = ["uwbloc.elf", "uwbloc.bin"].map((name) => resolve(packagePath("."), folder, name));
+  writeAtomically(elf, readFileSync(linked));
+  writeAtomically(bin, flash);
+  return { elf, bin, ...usage };
+}

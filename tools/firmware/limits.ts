@@ -1,0 +1,45 @@
+/** What an image must keep to. */
+import { BuildError, runTool } from "./cache.js";
+
+export const STACK_BYTES = 8 * 1024;
+/** Of the chip's 96 KiB. */
+export const RAM_LIMIT_BYTES = 88 * 1024;
+/** Sectors 0 to 5. The rest is storage. */
+export const FLASH_LIMIT_BYTES = 256 * 1024;
+const RAM_START = 0x2000_0000;
+const HEAP_SYMBOL = /^_*(malloc|calloc|realloc|sbrk)(_r)?$/;
+
+export interface Usage {
+  flashBytes: number;
+  /** With the stack. */
+  ramBytes: number;
+}
+
+/** A section named `.stack` is the stack, which is counted whether or not the linker script declares it. */
+async function staticRamBytes(elf: string): Promise<number> {
+  const rows = (await runTool("arm-none-eabi-size", ["-A", elf])).split("\n").map((row) => row.split(/\s+/));
+  const inRam = rows.filter(([name, , address]) => Number(address) >= RAM_START && name !== ".stack");
+  return inRam.reduce((sum, [, bytes]) => sum + Number(bytes), 0);
+}
+
+export async function checkImage(elf: string, flashBytes: number): Promise<Usage> {
+  const symbols = (await runTool("arm-none-eabi-nm", [elf])).split(/\s+/);
+  const heapSymbol = symbols.find((name) => HEAP_SYMBOL.test(name));
+  if (heapSymbol) throw new BuildError(`the firmware must use no heap, but ${heapSymbol} is linked`);
+
+  const ramBytes = (await staticRamBytes(elf)) + STACK_BYTES;
+  if (ramBytes > RAM_LIMIT_BYTES) {
+    throw new BuildError(`the firmware needs ${ramBytes} bytes of RAM with its stack; the limit is ${RAM_LIMIT_BYTES}`);
+  }
+  if (flashBytes > FLASH_LIMIT_BYTES) {
+    throw new BuildError(`the image is ${flashBytes} bytes long, and storage begins at ${FLASH_LIMIT_BYTES}`);
+  }
+  return { flashBytes, ramBytes };
+}
+
+export async function checkNoF64(module: Uint8Array): Promise<void> {
+  // Loading it takes a second, which a build with nothing to do should not spend.
+  const { default: binaryen } = await import("assemblyscript/binaryen");
+  const line = /^.*[( ][\w.]*(?<![a-z\d])f64\b.*$/m.exec(binaryen.readBinary(module).emitText().replace(/".*"/g, ""));
+  if (line) throw new BuildError(`the core uses f64, which the board's processor lacks: ${line[0].trim()}`);
+}

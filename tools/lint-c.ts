@@ -1,0 +1,35 @@
+// Checks all the project's C with clang-format and cppcheck. With --write, formats it instead.
+import { dirname } from "node:path";
+import { filesUnder, layoutFolder } from "./firmware/compile.js";
+import { prepareWasm3 } from "./firmware/wasm3.js";
+import { run } from "./steps.js";
+import { requireSystemPackages } from "./system.js";
+
+const filesEnding = (suffix: string): string[] => ["firmware", "emulator"].flatMap((top) => filesUnder(top, suffix));
+const [sources, headers] = [".c", ".h"].map(filesEnding);
+
+function cppcheck(): void {
+  const wasm3 = prepareWasm3(false);
+  run("cppcheck", [
+    ...[
+      "--quiet",
+      "--error-exitcode=1",
+      "--inline-suppr",
+      "--std=c11",
+      "--enable=warning,style,performance,portability",
+    ],
+    ...["-Ifirmware", `-I${layoutFolder()}`, `-I${wasm3.folder}`, "-D__GNUC__=12", "-D__SIZEOF_POINTER__=4"],
+    ...wasm3.flags.filter((flag) => flag.startsWith("-D")),
+    // Generated code, and wasm3's own.
+    `--suppress=*:${dirname(wasm3.folder)}/*`,
+    ...sources,
+  ]);
+}
+
+requireSystemPackages("test");
+if (process.argv.includes("--write")) {
+  run("clang-format", ["-i", ...sources, ...headers]);
+} else {
+  run("clang-format", ["--dry-run", "--Werror", ...sources, ...headers]);
+  cppcheck();
+}
