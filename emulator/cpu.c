@@ -49,27 +49,17 @@ static bool on_unmapped(uc_engine *uc, uc_mem_type type, uint64_t address, int s
   return false;
 }
 
-// Unicorn 2.0 searches for translated code to discard at every store to writable memory, which costs ten times as much
-// as this hook. So RAM is mapped read-only, and its stores are carried out here.
-static bool on_store(uc_engine *uc, uc_mem_type type, uint64_t address, int size, int64_t value, void *context) {
+// Unicorn discards the store itself, as flash is mapped read-only.
+static bool on_flash_store(uc_engine *uc, uc_mem_type type, uint64_t address, int size, int64_t value, void *context) {
   (void)uc, (void)type;
   Cpu *cpu = context;
-  const uint64_t offset = address - RAM_BASE;
-  if (address < RAM_BASE)
-    cpu->on_flash_write(cpu, (uint32_t)address, size, (uint32_t)value);
-  else if (offset + size > cpu->ram_bytes)
-    cpu_fault(cpu, "it wrote across the end of RAM");
-  else if (size == sizeof(uint32_t))
-    memcpy(cpu->ram + offset, &value, sizeof(uint32_t));
-  else
-    memcpy(cpu->ram + offset, &value, size);
+  if (!cpu->is_stopping) cpu->on_flash_write(cpu, (uint32_t)address, size, (uint32_t)value);
   return true;
 }
 
 bool cpu_open(Cpu *cpu, uint32_t ram_bytes) {
   cpu->flash = aligned_alloc(PAGE_BYTES, FLASH_BYTES);
   cpu->ram = aligned_alloc(PAGE_BYTES, ram_bytes);
-  cpu->ram_bytes = ram_bytes;
   cpu->blocks = calloc(FLASH_BYTES / 2, sizeof(Block));
   if (!cpu->flash || !cpu->ram || !cpu->blocks) return false;
   memset(cpu->flash, 0xFF, FLASH_BYTES);
@@ -78,10 +68,10 @@ bool cpu_open(Cpu *cpu, uint32_t ram_bytes) {
   // UC_MODE_MCLASS would override the model with a Cortex-M33.
   return !(uc_open(UC_ARCH_ARM, UC_MODE_THUMB, &cpu->uc) || uc_ctl_set_cpu_model(cpu->uc, UC_CPU_ARM_CORTEX_M4) ||
            uc_mem_map_ptr(cpu->uc, FLASH_BASE, FLASH_BYTES, UC_PROT_READ | UC_PROT_EXEC, cpu->flash) ||
-           uc_mem_map_ptr(cpu->uc, RAM_BASE, ram_bytes, UC_PROT_READ, cpu->ram) ||
+           uc_mem_map_ptr(cpu->uc, RAM_BASE, ram_bytes, UC_PROT_READ | UC_PROT_WRITE, cpu->ram) ||
            uc_ctl_exits_enable(cpu->uc) || uc_hook_add(cpu->uc, &hook, UC_HOOK_BLOCK, on_block, cpu, 1, 0) ||
            uc_hook_add(cpu->uc, &hook, UC_HOOK_MEM_UNMAPPED, on_unmapped, cpu, 1, 0) ||
-           uc_hook_add(cpu->uc, &hook, UC_HOOK_MEM_WRITE_PROT, on_store, cpu, 1, 0) ||
+           uc_hook_add(cpu->uc, &hook, UC_HOOK_MEM_WRITE_PROT, on_flash_store, cpu, 1, 0) ||
            uc_context_alloc(cpu->uc, &cpu->reset_state) || uc_context_save(cpu->uc, cpu->reset_state));
 }
 

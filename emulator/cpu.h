@@ -38,7 +38,6 @@ typedef struct Cpu {
   uc_context *reset_state;
   uint8_t *flash;
   uint8_t *ram;
-  uint32_t ram_bytes;
   Block *blocks;
   uint32_t block_address;
   // A block's instructions are counted as it begins.

@@ -35,7 +35,8 @@ EXPORT Cpu *machine_open(uint32_t ram_bytes) {
   return cpu;
 }
 
-EXPORT uint32_t machine_call(Cpu *cpu, uint32_t address, uint32_t stack_pointer, const uint32_t *arguments, double limit) {
+EXPORT uint32_t machine_call(Cpu *cpu, uint32_t address, uint32_t stack_pointer, const uint32_t *arguments,
+                             double limit) {
   const uint32_t link = RETURN_ADDRESS | 1;
   cpu_reset(cpu, stack_pointer);
   for (int i = 0; i < ARGUMENT_REGISTERS; i++) uc_reg_write(cpu->uc, UC_ARM_REG_R0 + i, &arguments[i]);

@@ -1,5 +1,8 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
+import { InputError } from "../errors.js";
 import { openRecording, type Recording } from "../formats/recording.js";
+import { createFirmwareEngine } from "../sim/firmware/engine.js";
+import { HardwareFault } from "../sim/radio-port.js";
 import { Scoreboard } from "../sim/scoreboard.js";
 import { type SerialServer, serveSerial } from "../sim/serial-server.js";
 import type { Step } from "../sim/simulation.js";
@@ -17,12 +20,16 @@ import {
 const DEFAULT_SECONDS = 20;
 
 interface Flags extends SimulationFlags {
+  engine: "wasm" | "firmware";
   out?: string;
   listen?: number;
 }
 
 async function simulate(scenario: string, flags: Flags): Promise<void> {
-  const simulation = await openSimulation(scenario, flags);
+  // TCP has no baud rate to get wrong.
+  const lineBaud = flags.listen === undefined ? undefined : "any";
+  const engine = flags.engine === "firmware" ? createFirmwareEngine({ lineBaud }) : undefined;
+  const simulation = await openSimulation(scenario, flags, engine);
   let server: SerialServer | undefined;
   let recording: Recording | undefined;
   try {
@@ -49,15 +56,24 @@ async function simulate(scenario: string, flags: Flags): Promise<void> {
   }
 }
 
+function explainFault(error: unknown): never {
+  throw error instanceof HardwareFault ? new InputError(`hardware fault: ${error.message}`) : error;
+}
+
 export function addSimulateCommand(program: Command): void {
   addSimulationOptions(
     program.command("simulate").description("run a simulated site, and save or serve its serial line"),
   )
+    .addOption(
+      new Option("--engine <name>", "run the core alone, or the whole firmware on emulated boards")
+        .choices(["wasm", "firmware"])
+        .default("wasm"),
+    )
     .option("--out <folder>", "write ranges.csv, anchors.csv, truth.csv and capture.bin")
     .option(
       "--listen <port>",
       "serve the serial line on loopback TCP, in real time; 0 picks a port",
       integerParser(0, 0xffff),
     )
-    .action(simulate);
+    .action((scenario: string, flags: Flags) => simulate(scenario, flags).catch(explainFault));
 }

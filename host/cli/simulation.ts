@@ -4,6 +4,7 @@ import { formatErrorTable } from "../formats/evaluation.js";
 import { readScenario } from "../formats/scenario.js";
 import { runPipeline, type Sink } from "../pipeline.js";
 import { BUILT_IN_SCENARIOS, DEFAULT_SCENARIO } from "../sim/built-in.js";
+import type { EngineFactory } from "../sim/engine.js";
 import { type RunOptions, runSteps } from "../sim/run.js";
 import type { Scoreboard } from "../sim/scoreboard.js";
 import { Simulation, type Step } from "../sim/simulation.js";
@@ -26,8 +27,12 @@ export function addSimulationOptions(command: Command): Command {
     .option("--seed <n>", "the same seed gives the same run", integerParser(0, 2 ** 32 - 1), 1);
 }
 
-export async function openSimulation(scenario: string, { seed }: SimulationFlags): Promise<Simulation> {
-  return new Simulation(await readScenario(scenario, printWarning), { seed, warn: printWarning });
+export async function openSimulation(
+  scenario: string,
+  { seed }: SimulationFlags,
+  engine?: EngineFactory,
+): Promise<Simulation> {
+  return new Simulation(await readScenario(scenario, printWarning), { seed, engine, warn: printWarning });
 }
 
 /** Runs the simulation as the pipeline's source. The solver sees what the serial line carried, and nothing else. */

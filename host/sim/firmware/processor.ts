@@ -55,6 +55,11 @@ export abstract class Processor {
     return instructionsOf(this.handle);
   }
 
+  /** Empty unless the program has done something that the chip would punish. */
+  get fault(): string {
+    return faultOf(this.handle);
+  }
+
   /** A copy of flash or RAM. */
   read(address: number, bytes: number): Uint8Array {
     return this.#memory(address, bytes).slice();
@@ -87,11 +92,6 @@ export abstract class Processor {
   protected get handle(): Pointer {
     if (!this.#handle) throw new Error("the emulated processor has been closed");
     return this.#handle;
-  }
-
-  /** Empty unless the program has done something that the chip would punish. */
-  protected get fault(): string {
-    return faultOf(this.handle);
   }
 
   #memory(address: number, bytes: number): Uint8Array {
