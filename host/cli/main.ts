@@ -5,10 +5,11 @@ import { InputError, UsageError } from "../errors.js";
 import { packagePath } from "../paths.js";
 import { addDemoCommand } from "./demo.js";
 import { addEvalCommand } from "./eval.js";
+import { addNodeCommand } from "./node.js";
 import { addSimulateCommand } from "./simulate.js";
 import { addSolveCommand } from "./solve.js";
 import { addTrackCommand } from "./track.js";
-import { printable } from "./warnings.js";
+import { printError } from "./warnings.js";
 
 const EXIT_FAILED = 1;
 const EXIT_USAGE = 2;
@@ -19,7 +20,15 @@ const { version, description } = JSON.parse(readFileSync(packagePath("package.js
 >;
 const program = new Command("uwbloc").description(description).version(version).exitOverride();
 
-for (const add of [addDemoCommand, addSimulateCommand, addTrackCommand, addSolveCommand, addEvalCommand]) add(program);
+for (const add of [
+  addDemoCommand,
+  addSimulateCommand,
+  addTrackCommand,
+  addSolveCommand,
+  addEvalCommand,
+  addNodeCommand,
+])
+  add(program);
 
 // A reader such as `head` may close the pipe once it has seen enough.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
@@ -33,7 +42,7 @@ try {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
   } else if (error instanceof InputError || error instanceof UsageError) {
-    console.error(`error: ${printable(error.message)}`);
+    printError(error.message);
     process.exitCode = error instanceof UsageError ? EXIT_USAGE : EXIT_FAILED;
   } else {
     throw error;

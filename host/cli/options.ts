@@ -7,6 +7,8 @@ import { METHODS, type SolveOptions } from "../solve/estimator.js";
 import type { Side } from "../types.js";
 import { printWarning } from "./warnings.js";
 
+const MAX_TIMEOUT_S = 3600;
+
 /** What `addSolveOptions` leaves in a command's options. */
 export interface SolveFlags {
   anchors?: string;
@@ -36,6 +38,12 @@ export function integerParser(min: number, max: number): (text: string) => numbe
     if (value >= min && value <= max) return value;
     throw new InvalidArgumentError(`Expected a whole number from ${min} to ${max}.`);
   };
+}
+
+export function timeoutOption(defaultS: number): Option {
+  return new Option("--timeout <seconds>", "how long each wait for the board may last")
+    .argParser(integerParser(1, MAX_TIMEOUT_S))
+    .default(defaultS);
 }
 
 export function addSolveOptions(command: Command): Command {

@@ -4,6 +4,7 @@ import { CaptureRecorder } from "../formats/capture.js";
 import { STANDARD_STREAM } from "../formats/input.js";
 import { openOutput } from "../formats/output.js";
 import { positionsWriter } from "../formats/writers.js";
+import { baudRatesFrom } from "../link/baud.js";
 import { connectorFor, Line } from "../link/line.js";
 import { runLive } from "../link/live.js";
 import { summarizeLink } from "../link/summary.js";
@@ -33,8 +34,7 @@ async function track(flags: TrackFlags): Promise<void> {
     throw new UsageError("--seconds cannot be more than 24 days; leave it out to run until stopped");
   }
   const { options, site } = await loadSolveOptions(flags);
-  const baud = flags.baud ?? site?.ranging.baud;
-  const connect = connectorFor(flags.port, baud ? [baud] : BAUD_RATES);
+  const connect = connectorFor(flags.port, flags.baud ? [flags.baud] : baudRatesFrom(site?.ranging.baud));
   const estimator = createEstimator(options);
   const positions = positionsWriter(openOutput(undefined, [flags.anchors, flags.site]));
   let positionCount = 0;
@@ -55,13 +55,13 @@ async function track(flags: TrackFlags): Promise<void> {
     console.error(`tracking on ${printable(port)}; Ctrl-C stops`);
     if (flags.seconds) setTimeout(stop, flags.seconds * 1000).unref();
     await positions.write([]);
-    const { counters, health } = await runLive(line, {
+    const { counters, health, status } = await runLive(line, {
       estimator,
       sinks: [print],
       warn,
       record: (bytes) => recorder?.write(bytes),
     });
-    console.error([`positions: ${positionCount}`, ...summarizeLink(counters, health)].join("\n"));
+    console.error([`positions: ${positionCount}`, ...summarizeLink(counters, health, status)].join("\n"));
     if (counters.messages === 0) throw new InputError(`no readable message came from ${port}`);
   } finally {
     stop();
@@ -74,7 +74,7 @@ export function addTrackCommand(program: Command): void {
     .command("track")
     .description("print live positions from a board, as CSV")
     .option("--port <port>", "serial port, or tcp://HOST:PORT (default: the Nucleo on USB)")
-    .option("--baud <rate>", `baud rate (default: the site's, or else ${BAUD_RATES.join(" and ")} in turn)`, parseBaud)
+    .option("--baud <rate>", `baud rate (default: ${BAUD_RATES.join(" and ")} in turn, the site's first)`, parseBaud)
     .option("--record <file>", "also save a capture, which solve replays to the same positions")
     .option("--seconds <n>", "stop after this long (default: at Ctrl-C)", parsePositiveNumber);
   addSolveOptions(command).action(track);

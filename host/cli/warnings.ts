@@ -9,3 +9,15 @@ export function printable(text: string): string {
 }
 
 export const printWarning: Warn = (warning) => console.error(`warning: ${printable(warning.message)}`);
+
+/** An error may list several mistakes. Its further lines are indented, so that none can pass for a message of its own. */
+export function printError(message: string): void {
+  const label = "error: ";
+  console.error(
+    label +
+      message
+        .split("\n")
+        .map(printable)
+        .join(`\n${" ".repeat(label.length)}`),
+  );
+}

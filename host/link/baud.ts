@@ -1,10 +1,16 @@
+import { BAUD_RATES } from "../site/schema.js";
 import type { Receive } from "./connection.js";
 import { holdsFrame } from "./wire.js";
 
-/** Long enough for two Health messages, which is all that an idle board sends. */
+/** Long enough for two Status messages, which is all that an unconfigured board sends. */
 const PATIENCE_MS = 2500;
 /** At the right rate, this many bytes hold a whole frame even of the longest kind. */
 const HOPELESS_BYTES = 2048;
+
+/** Every rate that a board may use, the likeliest first. */
+export function baudRatesFrom(likeliest: number = BAUD_RATES[0]): number[] {
+  return [...new Set([likeliest, ...BAUD_RATES])];
+}
 
 /** Tries rates in turn until a good frame arrives. What came at a wrong rate is not passed on, so no capture holds it. */
 export class BaudSearch {

@@ -4,6 +4,7 @@ import type { Range, Warn } from "../types.js";
 import type { Receive } from "./connection.js";
 import type { Line } from "./line.js";
 import { RangeDecoder } from "./ranges.js";
+import { isOnAir } from "./status.js";
 import { Watch } from "./watch.js";
 
 /** A power of two, so that its sums are exact. */
@@ -27,7 +28,12 @@ export async function runLive(line: Line, { estimator, sinks, warn, record }: Li
     }
   }
 
-  const watch = new Watch(warn);
+  const watch = new Watch((warning) => {
+    // The board's own account of why it has no ranges is better than a guess.
+    const { status } = decoder;
+    const isExplained = warning.code === "no-ranges" && status && !(isOnAir(status) && status.reportsOverUsb);
+    if (!isExplained) warn(warning);
+  });
   // Counting steps, not reading a clock, keeps a pause of this process from passing for silence.
   const timer = setInterval(() => watch.tick(WATCH_STEP_S, decoder.counters, line.connectedTo), WATCH_STEP_S * 1000);
   try {

@@ -18,16 +18,33 @@ function isNucleo({ vendorId, productId = "" }: PortInfo): boolean {
   return vendorId === ST_VENDOR_ID && ST_LINK_PRODUCT_IDS.includes(productId.toLowerCase());
 }
 
+const paths = (ports: readonly PortInfo[]): string => ports.map((port) => port.path).join(", ");
+
+function noNucleoError(ports: readonly PortInfo[]): InputError {
+  const usbPorts = ports.filter((port) => port.vendorId);
+  const others = usbPorts.length > 0 ? ` (other USB ports: ${paths(usbPorts)})` : "";
+  return new InputError(`no Nucleo board found on USB; plug it in with a data cable, or give --port${others}`);
+}
+
+function listingError({ message }: Error): InputError {
+  return new InputError(`cannot list the serial ports (${message}); name the board's with --port`);
+}
+
+/** The path of every Nucleo on USB, of which there must be at least one. */
+export async function findNucleos(list: ListPorts): Promise<string[]> {
+  const ports = await list().catch((error: Error) => Promise.reject(listingError(error)));
+  const nucleos = ports.filter(isNucleo);
+  if (nucleos.length === 0) throw noNucleoError(ports);
+  return nucleos.map(({ path }) => path);
+}
+
 function onlyNucleo(ports: readonly PortInfo[]): PortInfo {
   const nucleos = ports.filter(isNucleo);
   if (nucleos.length === 1) return nucleos[0];
-  const paths = (some: readonly PortInfo[]): string => some.map((port) => port.path).join(", ");
   if (nucleos.length > 1) {
     throw new InputError(`${nucleos.length} Nucleo boards are plugged in (${paths(nucleos)}); choose one with --port`);
   }
-  const usbPorts = ports.filter((port) => port.vendorId);
-  const others = usbPorts.length > 0 ? ` (other USB ports: ${paths(usbPorts)})` : "";
-  throw new InputError(`no Nucleo board found on USB; plug it in with a data cable, or give --port${others}`);
+  throw noNucleoError(ports);
 }
 
 /**
@@ -40,7 +57,7 @@ export function portFinder(path: string | undefined, list: ListPorts): () => Pro
     if (path !== undefined && first && !first.serialNumber) return path;
     const ports = await list().catch((error: Error) => {
       if (path !== undefined) return [];
-      throw new InputError(`cannot list the serial ports (${error.message}); name the board's with --port`);
+      throw listingError(error);
     });
     const serialNumber = first?.serialNumber;
     if (!serialNumber) {

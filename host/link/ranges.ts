@@ -1,7 +1,15 @@
 /** What a node's messages mean. No I/O and no wall clock, so that a replay equals the live run. */
-import { DuplicateMessage, HealthMessage, MessageType, RangeMessage, ReportFlag } from "../layout/index.js";
+import {
+  DuplicateMessage,
+  HealthMessage,
+  MessageType,
+  RangeMessage,
+  ReportFlag,
+  StatusMessage,
+} from "../layout/index.js";
 import type { AnyStruct, RecordOf } from "../layout/struct.js";
 import type { Range, Warn } from "../types.js";
+import { type Status, StatusWatch } from "./status.js";
 import { Timeline } from "./timeline.js";
 import { type Message, type WireCounters, WireDecoder } from "./wire.js";
 
@@ -27,6 +35,7 @@ export interface LinkCounters extends WireCounters {
 export class RangeDecoder {
   readonly #warn: Warn;
   readonly #wire: WireDecoder;
+  readonly #statusWatch: StatusWatch;
   readonly #timeline = new Timeline();
   readonly #counters = { ranges: 0, unknownMessages: 0, shortMessages: 0, lateRanges: 0, invalidRanges: 0 };
   readonly #latestSByTag = new Map<number, number>();
@@ -37,6 +46,7 @@ export class RangeDecoder {
   constructor(warn: Warn) {
     this.#warn = warn;
     this.#wire = new WireDecoder(warn);
+    this.#statusWatch = new StatusWatch(warn);
   }
 
   get counters(): LinkCounters {
@@ -46,6 +56,11 @@ export class RangeDecoder {
   /** The node's latest Health message. */
   get health(): Health | undefined {
     return this.#health;
+  }
+
+  /** The board's latest Status message. */
+  get status(): Status | undefined {
+    return this.#statusWatch.latest;
   }
 
   /** The latest time that any message has carried. */
@@ -79,6 +94,12 @@ export class RangeDecoder {
         break;
       case MessageType.Duplicate:
         if (this.#fits(message, DuplicateMessage)) this.#onDuplicate(message);
+        break;
+      case MessageType.Status:
+        if (this.#fits(message, StatusMessage)) this.#onStatus(message);
+        break;
+      case MessageType.Reply:
+        this.#timeline.skip();
         break;
       default:
         this.#counters.unknownMessages++;
@@ -149,6 +170,11 @@ export class RangeDecoder {
   #onHealth(message: Message): void {
     const health = HealthMessage.decode(message.payload);
     if (this.#place(message, health.timeUus, "present") !== undefined) this.#health = health;
+  }
+
+  #onStatus(message: Message): void {
+    this.#timeline.skip();
+    this.#statusWatch.push(StatusMessage.decode(message.payload), message.session);
   }
 
   #onDuplicate(message: Message): void {

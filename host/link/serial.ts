@@ -2,7 +2,7 @@ import { promisify } from "node:util";
 import { InputError } from "../errors.js";
 import { BaudSearch } from "./baud.js";
 import type { Connect } from "./connection.js";
-import { portFinder } from "./ports.js";
+import { type ListPorts, portFinder } from "./ports.js";
 
 const CHECK_INTERVAL_MS = 250;
 
@@ -22,14 +22,15 @@ export function explainOpenFailure(path: string, error: Error): InputError {
   return new InputError(`cannot open ${path}: ${cause ?? error.message.replace(/^Error:? /, "")}`);
 }
 
+// Loaded on demand, so that no other command pays for the native binding or depends on it.
+export const listSerialPorts: ListPorts = async () => (await import("serialport")).SerialPort.list();
+
 /** With no `path`, finds the Nucleo by its USB id. With several `baudRates`, finds the one that the board uses. */
 export function serialConnector(path: string | undefined, baudRates: readonly number[]): Connect {
-  // Loaded on demand, so that no other command pays for the native binding or depends on it.
-  const library = import("serialport");
-  const findPort = portFinder(path, async () => (await library).SerialPort.list());
+  const findPort = portFinder(path, listSerialPorts);
 
   return async (receive) => {
-    const { SerialPort } = await library;
+    const { SerialPort } = await import("serialport");
     const name = await findPort();
     const port = new SerialPort({ path: name, baudRate: baudRates[0], autoOpen: false });
     await promisify(port.open.bind(port))().catch((error: Error) => {

@@ -1,5 +1,6 @@
 /** The link's and the node's counters, in words. */
 import type { Health, LinkCounters } from "./ranges.js";
+import type { Status } from "./status.js";
 
 const LINK_LOSSES = {
   lostMessages: "lost messages",
@@ -23,17 +24,27 @@ export function describeLinkLosses(counters: LinkCounters): string {
   return listCounts(Object.entries(LINK_LOSSES).map(([key, label]) => [label, counters[key as keyof LinkCounters]]));
 }
 
-export function summarizeLink(counters: LinkCounters, health: Health | undefined): string[] {
+/** "missedFinals" as "missed finals". */
+export function inWords(name: string): string {
+  return name.replace(/(?<=.)[A-Z]/g, (capital) => ` ${capital}`).toLowerCase();
+}
+
+/** The counters of a board's firmware and of its core. */
+export function describeBoardCounters(status: Status | undefined, health: Health | undefined): string {
+  const { framesReceived, framesSent, ...boardLosses } = status?.counters ?? {};
+  const losses = Object.entries<number>({ ...health?.counters, ...boardLosses });
+  const traffic = status ? `${framesReceived} frames received, ${framesSent} sent; ` : "";
+  return traffic + (listCounts(losses.map(([name, count]) => [inWords(name), count])) || "no losses");
+}
+
+export function summarizeLink(counters: LinkCounters, health: Health | undefined, status?: Status): string[] {
   const events = listCounts([
     ["messages of unknown types", counters.unknownMessages],
     ["board restarts", counters.reboots],
   ]);
   const traffic = `${counters.bytes} bytes, ${counters.messages} messages, ${counters.ranges} ranges`;
   const lines = [`link: ${[traffic, describeLinkLosses(counters) || "no losses", events].filter(Boolean).join("; ")}`];
-  if (health) {
-    const inWords = (name: string): string => name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
-    const losses = listCounts(Object.entries(health.counters).map(([name, count]) => [inWords(name), count]));
-    lines.push(`node ${health.id}, since it started: ${losses || "no losses"}`);
-  }
+  const node = status ?? health;
+  if (node) lines.push(`node ${node.id}, since it started: ${describeBoardCounters(status, health)}`);
   return lines;
 }

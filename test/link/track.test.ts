@@ -1,4 +1,3 @@
-import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
@@ -6,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
 import { connectorFor, Line } from "../../host/link/line.js";
+import { startProgram } from "../cli/program.js";
 import { ANCHORS_CSV, Board, TAG_AT } from "./board.js";
 import { hasPty, plugIn, until } from "./pty.js";
 
@@ -15,21 +15,11 @@ writeFileSync(scratch("anchors.csv"), ANCHORS_CSV);
 afterAll(() => rmSync(folder, { recursive: true }));
 
 function uwbloc(onTestFinished, ...args) {
-  const command = ["--import", "tsx", "host/cli/main.ts", ...args, "--anchors", scratch("anchors.csv")];
-  const child = spawn(process.execPath, command);
-  onTestFinished(() => void child.kill());
-  const run = {
-    child,
-    stdout: "",
-    stderr: "",
-    exit: once(child, "close").then(([code]) => code),
+  const run = startProgram(onTestFinished, [...args, "--anchors", scratch("anchors.csv")]);
+  return Object.assign(run, {
     rows: () => run.stdout.split("\n").slice(1, -1),
-    says: (text) => until(() => expect(run.stderr).toContain(text)),
     reaches: (time) => until(() => expect(run.stdout).toContain(`\n${time},`)),
-  };
-  child.stdout.on("data", (text) => (run.stdout += text));
-  child.stderr.on("data", (text) => (run.stderr += text));
-  return run;
+  });
 }
 
 describe.skipIf(!hasPty).concurrent("over a pseudo-terminal", () => {

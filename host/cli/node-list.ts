@@ -1,0 +1,39 @@
+import type { Command } from "commander";
+import { InputError } from "../errors.js";
+import { baudRatesFrom } from "../link/baud.js";
+import { connectorFor } from "../link/line.js";
+import { findNucleos } from "../link/ports.js";
+import { listSerialPorts } from "../link/serial.js";
+import { DEFAULT_TIMEOUT_S } from "../node/client.js";
+import { inspectBoard } from "../node/inspect.js";
+import { formatInspection, formatInspectionsJson } from "../node/listing.js";
+import { timeoutOption } from "./options.js";
+import { printable } from "./warnings.js";
+
+interface ListFlags {
+  port?: string;
+  json?: boolean;
+  timeout: number;
+}
+
+async function list({ port, json, timeout }: ListFlags): Promise<void> {
+  const ports = port === undefined ? await findNucleos(listSerialPorts) : [port];
+  const inspections = await Promise.all(
+    ports.map((each) => inspectBoard(each, connectorFor(each, baudRatesFrom()), { timeoutS: timeout })),
+  );
+  console.log(
+    json ? formatInspectionsJson(inspections) : inspections.flatMap(formatInspection).map(printable).join("\n"),
+  );
+  const errors = inspections.flatMap((inspection) => ("error" in inspection ? [inspection.error] : []));
+  if (errors.length > 0) throw new InputError(errors.join("\n"));
+}
+
+export function addNodeListCommand(node: Command): void {
+  node
+    .command("list")
+    .description("show each attached board's role, firmware, state and counters")
+    .option("--port <port>", "serial port, or tcp://HOST:PORT (default: every Nucleo on USB)")
+    .option("--json", "print JSON")
+    .addOption(timeoutOption(DEFAULT_TIMEOUT_S))
+    .action(list);
+}

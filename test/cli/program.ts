@@ -1,0 +1,29 @@
+/** Runs the command line from source, as a user would. */
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { expect } from "vitest";
+import { packagePath } from "../../host/paths.js";
+import { until } from "../link/pty.js";
+
+/** `onTestFinished` must be the test's own, since tests may run concurrently. */
+export function startProgram(onTestFinished, args, env = {}) {
+  const child = spawn(process.execPath, ["--import", "tsx", packagePath("host/cli/main.ts"), ...args], {
+    env: { ...process.env, ...env },
+  });
+  onTestFinished(() => void child.kill());
+  const run = {
+    child,
+    stdout: "",
+    stderr: "",
+    exit: once(child, "close").then(([code]) => code),
+    says: (text) => until(() => expect(run.stderr).toMatch(text)),
+  };
+  child.stdout.on("data", (text) => (run.stdout += text));
+  child.stderr.on("data", (text) => (run.stderr += text));
+  return run;
+}
+
+export async function runProgram(onTestFinished, args, env) {
+  const run = startProgram(onTestFinished, args, env);
+  return { status: await run.exit, stdout: run.stdout, stderr: run.stderr };
+}
