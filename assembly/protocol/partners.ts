@@ -26,6 +26,8 @@ const PARTNER_BYTES: i32 = <i32>((offsetof<Partner>() + 3) & ~3);
 const partners: usize = memory.data(MAX_ANCHORS * PARTNER_BYTES, 4);
 const places: usize = memory.data(MAX_ANCHORS_PER_ROUND * sizeof<usize>(), 4);
 let probeIndex = 0;
+/** At the start, every round has a probe until each anchor has had one. */
+let firstProbesLeft = 0;
 
 function partnerAt(index: i32): Partner {
   return changetype<Partner>(partners + index * PARTNER_BYTES);
@@ -45,6 +47,8 @@ function hasChoice(): bool {
 }
 
 export function startPartners(): void {
+  probeIndex = schedule.anchorsPerRound - 1;
+  firstProbesLeft = <i32>settings.anchorCount - schedule.anchorsPerRound;
   for (let index = 0; index < <i32>settings.anchorCount; index++) {
     const partner = partnerAt(index);
     partner.id = load<u16>(settings.anchorIds + index * 2);
@@ -101,7 +105,9 @@ export function choosePartners(round: i32): void {
   if (!hasChoice()) return;
   const place = weakestPlace();
   const weakest = partnerInPlace(place);
-  let next = round % PROBE_EVERY_ROUNDS == 0 ? nextProbe() : bestReplacement(weakest);
+  const probes = firstProbesLeft > 0 || round % PROBE_EVERY_ROUNDS == 0;
+  if (firstProbesLeft > 0) firstProbesLeft--;
+  let next = probes ? nextProbe() : bestReplacement(weakest);
   if (next.strengthCentiDb < SILENT_CENTI_DB && next == weakest) next = nextProbe();
   weakest.chosen = false;
   assignPlace(place, next);

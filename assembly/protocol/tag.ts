@@ -17,6 +17,7 @@ let pollTicks: i64 = 0;
 let firstPlace = 0;
 let awaitingResponses = false;
 let silentRounds = 0;
+let listenUntilTicks: i64 = 0;
 
 function planPoll(atTicks: i64): void {
   pollTicks = toSendTime(atTicks);
@@ -27,20 +28,24 @@ function planNextRound(): void {
   const cycleTicks = uusToTicks(schedule.cycleUus);
   const slotOffsetTicks = uusToTicks(schedule.slot * schedule.slotUus);
   let slotTicks = cycleStartTicks + slotOffsetTicks;
+  const afterTicks = max(nowTicks, listenUntilTicks);
   // The division is slow on the board, and needed only after a pause.
-  if (slotTicks + cycleTicks <= nowTicks) slotTicks += ((nowTicks - slotTicks) / cycleTicks) * cycleTicks;
-  if (slotTicks <= nowTicks) slotTicks += cycleTicks;
+  if (slotTicks + cycleTicks <= afterTicks) slotTicks += ((afterTicks - slotTicks) / cycleTicks) * cycleTicks;
+  if (slotTicks <= afterTicks) slotTicks += cycleTicks;
   setCycleStart(slotTicks - slotOffsetTicks);
   firstPlace = 0;
   awaitingResponses = false;
   planPoll(slotTicks);
 }
 
-/** Listens for a whole cycle, in which any other tag is heard, and a random part of another, to break a tie. */
+/**
+ * Listens for a whole cycle, in which any other tag is heard, and for a random part of two more. That breaks a tie,
+ * also with a twin that would take the same slot.
+ */
 function join(): void {
   silentRounds = 0;
-  const waitUus = schedule.cycleUus + schedule.leadUus + randomBelow(schedule.cycleUus);
-  setCycleStart(nowTicks + uusToTicks(waitUus) - uusToTicks(schedule.slot * schedule.slotUus));
+  listenUntilTicks = nowTicks + uusToTicks(schedule.cycleUus + randomBelow(2 * schedule.cycleUus));
+  setCycleStart(listenUntilTicks + uusToTicks(schedule.leadUus) - uusToTicks(schedule.slot * schedule.slotUus));
   planNextRound();
 }
 

@@ -2,7 +2,7 @@
 import { builtInCore } from "../core/module.js";
 import { CoreNode, type CoreResult } from "../core/node.js";
 import { SERIAL_BUFFER_BYTES } from "../layout/index.js";
-import { viewOf } from "../layout/struct.js";
+import { crc32 } from "../link/crc32.js";
 import { encodeMessage } from "../link/wire.js";
 import { BITS_PER_SERIAL_BYTE } from "../site/schedule.js";
 import type { Board, Engine, SerialListener, World } from "./engine.js";
@@ -29,7 +29,7 @@ class RunningBoard {
     private readonly onSerial: SerialListener,
   ) {
     this.#session = world.random.u32() & 0xffff;
-    this.#core = new CoreNode(builtInCore(), board.settings, viewOf(board.chipId).getUint32(0, true));
+    this.#core = new CoreNode(builtInCore(), board.settings, crc32(board.chipId));
     this.radio = new IdealRadio(world, board, events, (frame, { stampTicks, quality }) =>
       this.#carryOut(this.#core.receive(stampTicks, frame, quality)),
     );

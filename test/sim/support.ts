@@ -53,3 +53,10 @@ export const longestGapS = (ranges) =>
 
 /** Six standard deviations of the noisiest double-sided range: beyond chance, so a wrong range. */
 export const WRONG_RANGE_M = 6 * 0.046;
+
+/** Fills with every frame that is sent from now on. */
+export function framesOf(simulation) {
+  const frames = [];
+  simulation.world.air.onTransmit = (transmission) => void frames.push(transmission);
+  return frames;
+}
