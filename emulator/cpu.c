@@ -49,12 +49,12 @@ static bool on_unmapped(uc_engine *uc, uc_mem_type type, uint64_t address, int s
   return false;
 }
 
-// Unicorn discards the store itself, as flash is mapped read-only.
+// Returning false keeps Unicorn from completing a store that a fault or a power cut has interrupted.
 static bool on_flash_store(uc_engine *uc, uc_mem_type type, uint64_t address, int size, int64_t value, void *context) {
   (void)uc, (void)type;
   Cpu *cpu = context;
   if (!cpu->is_stopping) cpu->on_flash_write(cpu, (uint32_t)address, size, (uint32_t)value);
-  return true;
+  return !cpu->is_stopping;
 }
 
 bool cpu_open(Cpu *cpu, uint32_t ram_bytes) {

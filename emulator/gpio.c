@@ -26,7 +26,7 @@ static uint32_t mode_of(const GpioPort *port, int pin) { return FIELD(port->mode
 static PinDrive own_drive(const GpioPort *port, int pin) {
   if (mode_of(port, pin) != MODE_OUTPUT) return PIN_UNDRIVEN;
   if (!(port->odr & BIT(pin))) return PIN_LOW;
-  return port->otyper & BIT(pin) ? PIN_UNDRIVEN : PIN_HIGH;
+  return (port->otyper & BIT(pin)) ? PIN_UNDRIVEN : PIN_HIGH;
 }
 
 static PinDrive outside_drive(const Mcu *mcu, int port, int pin) {

@@ -37,8 +37,8 @@ void wait_for_interrupt(Mcu *mcu) {
   while (!mcu->cpu.is_stopping) {
     nvic_latch(mcu);
     if (state->pending & state->enabled) return;
-    const double timer_s = state->enabled & LINE_TIM2 ? timer_next_interrupt_s(mcu) : INFINITY;
-    const double dma_s = state->enabled & LINE_DMA1_STREAM6 ? usart_dma_done_s(mcu) : INFINITY;
+    const double timer_s = (state->enabled & LINE_TIM2) ? timer_next_interrupt_s(mcu) : INFINITY;
+    const double dma_s = (state->enabled & LINE_DMA1_STREAM6) ? usart_dma_done_s(mcu) : INFINITY;
     mcu_idle(mcu, REQUEST_SLEEP, fmin(timer_s, dma_s));
   }
 }

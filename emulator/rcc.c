@@ -25,7 +25,7 @@ enum { SOURCE_HSI, SOURCE_HSE, SOURCE_PLL };
 
 static uint32_t source_of(const Rcc *rcc) { return FIELD(rcc->cfgr, 2, 2); }
 static double pll_input_hz(const Rcc *rcc) {
-  return (rcc->pllcfgr & PLL_FROM_HSE ? HSE_HZ : HSI_HZ) / FIELD(rcc->pllcfgr, 0, 6);
+  return ((rcc->pllcfgr & PLL_FROM_HSE) ? HSE_HZ : HSI_HZ) / FIELD(rcc->pllcfgr, 0, 6);
 }
 static double vco_hz(const Rcc *rcc) { return pll_input_hz(rcc) * FIELD(rcc->pllcfgr, 6, 9); }
 static double apb_divider(uint32_t field) { return field < 4 ? 1 : BIT(field - 3); }
@@ -83,7 +83,7 @@ static void start_pll(Mcu *mcu) {
   if (vco_hz(rcc) < 192 * MHZ || vco_hz(rcc) > 432 * MHZ)
     FAULT(mcu, "the PLL's VCO runs at %g MHz, outside 192 to 432", vco_hz(rcc) / MHZ);
   if (FIELD(rcc->pllcfgr, 24, 4) < 2) FAULT(mcu, "the PLL's Q divider is under 2");
-  const double input_s = fmax(mcu_now_s(mcu), rcc->pllcfgr & PLL_FROM_HSE ? rcc->hse_ready_s : 0);
+  const double input_s = fmax(mcu_now_s(mcu), (rcc->pllcfgr & PLL_FROM_HSE) ? rcc->hse_ready_s : 0);
   rcc->pll_ready_s = mcu->port.pll_locks ? input_s + PLL_LOCK_S : INFINITY;
 }
 
@@ -107,7 +107,7 @@ static bool read_rcc(Mcu *mcu, uint32_t offset, uint32_t *value) {
   if (FIELD(rcc->cfgr, 0, 2) != source_of(rcc)) apply_configuration(mcu);
   switch (offset) {
     case CR:
-      *value = rcc->cr | (rcc->cr & HSION ? HSIRDY : 0) | (now_s >= rcc->hse_ready_s ? HSERDY : 0) |
+      *value = rcc->cr | ((rcc->cr & HSION) ? HSIRDY : 0) | (now_s >= rcc->hse_ready_s ? HSERDY : 0) |
                (now_s >= rcc->pll_ready_s ? PLLRDY : 0);
       return true;
     case PLLCFGR:
@@ -126,7 +126,7 @@ static bool read_rcc(Mcu *mcu, uint32_t offset, uint32_t *value) {
       *value = rcc->enabled[BUS_APB2];
       return true;
     case CSR:
-      *value = rcc->csr | (rcc->csr & LSION ? LSIRDY : 0);
+      *value = rcc->csr | ((rcc->csr & LSION) ? LSIRDY : 0);
       return true;
     default:
       return false;
@@ -157,7 +157,7 @@ static bool write_rcc(Mcu *mcu, uint32_t offset, uint32_t value) {
       rcc->enabled[BUS_APB2] = value;
       return true;
     case CSR:
-      rcc->csr = (value & RMVF ? 0 : rcc->csr & ~LSION) | (value & LSION);
+      rcc->csr = ((value & RMVF) ? 0 : rcc->csr & ~LSION) | (value & LSION);
       return true;
     default:
       return false;

@@ -20,7 +20,7 @@ static uint64_t ticks_until(const Timer *timer, uint32_t count) {
 }
 
 static double time_after_s(const Timer *timer, uint64_t ticks) {
-  return timer->cr1 & CEN ? timer->origin_s + (double)(timer->ticks + ticks) * timer->tick_s : INFINITY;
+  return (timer->cr1 & CEN) ? timer->origin_s + (double)(timer->ticks + ticks) * timer->tick_s : INFINITY;
 }
 
 static void advance(Mcu *mcu) {
@@ -56,7 +56,7 @@ double timer_next_interrupt_s(const Mcu *mcu) {
   const Timer *timer = &mcu->timer;
   const bool compares = (timer->dier & COMPARE) && timer->ccr1 <= timer->arr;
   return fmin(compares ? time_after_s(timer, ticks_until(timer, timer->ccr1)) : INFINITY,
-              timer->dier & UPDATE ? time_after_s(timer, ticks_until(timer, 0)) : INFINITY);
+              (timer->dier & UPDATE) ? time_after_s(timer, ticks_until(timer, 0)) : INFINITY);
 }
 
 // A new prescaler takes effect only here.

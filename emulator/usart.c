@@ -28,7 +28,7 @@ static bool is_on(const Usart *usart, uint32_t direction) { return (usart->cr1 &
 
 static double baud_of(const Mcu *mcu) {
   const uint32_t brr = mcu->usart.brr;
-  return mcu->rcc.apb1_hz / (mcu->usart.cr1 & OVER8 ? (brr >> 4) * 8 + FIELD(brr, 0, 3) : brr);
+  return mcu->rcc.apb1_hz / ((mcu->usart.cr1 & OVER8) ? (brr >> 4) * 8 + FIELD(brr, 0, 3) : brr);
 }
 
 static uint8_t across_line(Mcu *mcu, uint8_t byte) {
