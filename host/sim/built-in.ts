@@ -1,3 +1,4 @@
+import { FAST_BAUD } from "../layout/index.js";
 import { TYPICAL_ANTENNA_DELAY_TICKS } from "../site/node-settings.js";
 import type { ScenarioInput } from "./scenario.js";
 
@@ -28,4 +29,16 @@ export function lab(anchorCount: number, tagCount: number): ScenarioInput {
 
 export const DEFAULT_SCENARIO = "room";
 
-export const BUILT_IN_SCENARIOS = new Map<string, ScenarioInput>([[DEFAULT_SCENARIO, lab(6, 1)]]);
+/** Every crystal is at one end of its tolerance or the other. */
+function atFullSpeed(site: ScenarioInput): ScenarioInput {
+  const nodes = [...site.anchors, ...(site.tags ?? [])];
+  const boards = nodes.map(({ id }, index) => ({ id, clock_ppm: index % 2 ? 20 : -20 }));
+  return { ...site, ranging: { rate_hz: "max", baud: FAST_BAUD }, simulation: { boards } };
+}
+
+export const BUILT_IN_SCENARIOS = new Map<string, ScenarioInput>([
+  [DEFAULT_SCENARIO, lab(6, 1)],
+  ["fast-4", atFullSpeed(lab(4, 1))],
+  ["fast-8", atFullSpeed(lab(8, 1))],
+  ["swarm", atFullSpeed(lab(8, 16))],
+]);

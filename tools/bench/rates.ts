@@ -1,0 +1,72 @@
+/** Fix rates and latency of the real image. */
+import { FrameHeader, FrameKind } from "../../host/layout/index.js";
+import type { Simulation } from "../../host/sim/simulation.js";
+import { builtIn, estimatorFor, mean, missedDeadlines, score, withFirmware } from "./run.js";
+import type { Figure } from "./section.js";
+
+const SECONDS = 3;
+/** The latency is rounded up to this. */
+const LATENCY_STEP_S = 0.1e-3;
+
+export const RATE_TARGETS: Record<string, { fixesPerS: number; rangesPerS?: number }> = {
+  "fast-4": { fixesPerS: 350, rangesPerS: 1400 },
+  "fast-8": { fixesPerS: 225, rangesPerS: 1800 },
+  swarm: { fixesPerS: 12 },
+  room: { fixesPerS: 95 },
+};
+
+function broadcastFigures(name: string): Figure[] {
+  return withFirmware(builtIn(name), (simulation, engine) => {
+    const { fixesPerS, rangesPerS, meanRangeErrorM, rmseM } = score(simulation, SECONDS);
+    const peakKib = Math.max(...simulation.world.boards.map((board) => engine.hardware(board).mcu.peakRamBytes)) / 1024;
+    const target = RATE_TARGETS[name];
+    return [
+      { name: "fixes, slowest tag", value: fixesPerS, unit: "/s", decimals: 1, atLeast: target.fixesPerS },
+      { name: "ranges", value: rangesPerS, unit: "/s", atLeast: target.rangesPerS },
+      { name: "mean range error, worst anchor", value: meanRangeErrorM * 100, unit: "cm", decimals: 2, atMost: 1 },
+      { name: "3D RMSE", value: rmseM * 100, unit: "cm", decimals: 1, atMost: 10 },
+      { name: "missed deadlines", value: missedDeadlines(simulation, engine), unit: "", atMost: 0 },
+      { name: "peak RAM", value: peakKib, unit: "KiB", decimals: 1, atMost: 88 },
+    ];
+  });
+}
+
+function pairwiseFigure(name: string): Figure {
+  const scenario = builtIn(name, { round: "pairwise" });
+  const { fixesPerS } = withFirmware(scenario, (simulation) => score(simulation, SECONDS));
+  return { name: "fixes with the thesis's round", value: fixesPerS, unit: "/s", decimals: 1 };
+}
+
+/** For each fix, the simulated time since its round's Final, plus the real time that the solver took. */
+export function latenciesS(simulation: Simulation, seconds: number): number[] {
+  const finalsS: number[] = [];
+  simulation.world.air.onTransmit = ({ frame, markerS }) => {
+    if (frame[FrameHeader.offsets.kind] === FrameKind.Final) finalsS.push(markerS);
+  };
+  const estimator = estimatorFor(simulation);
+  const latencies: number[] = [];
+  for (const endS = simulation.timeS + seconds; simulation.timeS < endS;) {
+    const { ranges } = simulation.advanceTo(simulation.timeS + LATENCY_STEP_S);
+    for (const fix of estimator.push(ranges)) {
+      // The host knows the board's clock only from messages that took time to arrive, so it runs a little behind.
+      const finalS = finalsS.findLast((timeS) => timeS < simulation.trueTimeS(fix.timeS) + 1e-3);
+      if (finalS !== undefined) latencies.push(simulation.timeS - finalS);
+    }
+  }
+  return latencies;
+}
+
+export function benchRates(): Figure[] {
+  const rates = Object.keys(RATE_TARGETS).flatMap((scenario) =>
+    [...broadcastFigures(scenario), pairwiseFigure(scenario)].map((figure) => ({
+      ...figure,
+      name: `${scenario}: ${figure.name}`,
+    })),
+  );
+  const latenciesMs = withFirmware(builtIn("fast-4"), (run) => latenciesS(run, SECONDS)).map((timeS) => timeS * 1000);
+  return [
+    ...rates,
+    { name: "fast-4: Final to fix, mean", value: mean(latenciesMs), unit: "ms", decimals: 1 },
+    { name: "fast-4: Final to fix, longest", value: Math.max(...latenciesMs), unit: "ms", decimals: 1, atMost: 10 },
+  ];
+}
