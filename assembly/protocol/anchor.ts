@@ -125,10 +125,10 @@ function takePoll(): void {
 function takeFinal(link: Link): void {
   if (received.source != link.tag || received.round != link.round || received.token != link.tagToken) return;
   const echoOffset = Final.SIZE + place * Echo.SIZE;
-  if (!receivedAtLeast(echoOffset + Echo.SIZE)) return;
+  if (!inline.always(receivedAtLeast(echoOffset + Echo.SIZE))) return;
   anchorStart();
   const echo = Echo.at(input.frame + echoOffset);
-  if (!isOwnEcho(echo)) return;
+  if (!inline.always(isOwnEcho(echo))) return;
 
   const tagSpanTicks = Final.at(input.frame).pollToFinalTicks;
   const spanTicks = nowTicks - pollTicks;

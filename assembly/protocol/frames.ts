@@ -38,7 +38,7 @@ export function receivedAtLeast(length: i32): bool {
 
 /** Whether the received frame belongs to this site and protocol version; it is counted if not. */
 export function acceptHeader(): bool {
-  if (!receivedAtLeast(FrameHeader.SIZE)) return false;
+  if (!inline.always(receivedAtLeast(FrameHeader.SIZE))) return false;
   if (received.control != FRAME_CONTROL || received.panId != settings.panId) {
     health.counters.foreignFrames++;
     return false;

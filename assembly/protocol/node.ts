@@ -28,7 +28,8 @@ export function onStart(): void {
 }
 
 export function onReceived(): void {
-  advanceClock();
+  // Under wasm3 a call costs as much as ten operations, so the way from a frame to a range makes few.
+  inline.always(advanceClock());
   if (!acceptHeader()) return;
   const kind = received.kind;
   if (settings.reportsOverUsb) listenerReceive(kind);

@@ -21,12 +21,12 @@ export function hasLevels(reception: Reception): bool {
 }
 
 export function rxPowerCentiDbm(reception: Reception, prfMhz: i32): f32 {
-  return levelCentiDbm(<f32>reception.channelPower * 131072, reception, prfMhz);
+  return inline.always(levelCentiDbm(<f32>reception.channelPower * 131072, reception, prfMhz));
 }
 
 export function fpPowerCentiDbm(reception: Reception, prfMhz: i32): f32 {
   const first = <f32>reception.firstPath1;
   const second = <f32>reception.firstPath2;
   const third = <f32>reception.firstPath3;
-  return levelCentiDbm(first * first + second * second + third * third, reception, prfMhz);
+  return inline.always(levelCentiDbm(first * first + second * second + third * third, reception, prfMhz));
 }

@@ -9,7 +9,9 @@ import { checkImage, checkNoF64, type Usage } from "./limits.js";
 import { prepareWasm3 } from "./wasm3.js";
 
 const LINKER_SCRIPT = "firmware/board/stm32f401.ld";
-const LINK_FLAGS = [...TARGET_FLAGS, "-nostartfiles", "-Wl,--gc-sections", "-T", LINKER_SCRIPT];
+/** The firmware itself has no call of this, but it tells how much room a core leaves. */
+const KEPT = "-Wl,--undefined=arena_free_bytes";
+const LINK_FLAGS = [...TARGET_FLAGS, "-nostartfiles", "-Wl,--gc-sections", KEPT, "-T", LINKER_SCRIPT];
 
 export interface ImageOptions {
   /** Where uwbloc.elf and uwbloc.bin go: absolute, or from the package. */
