@@ -6,6 +6,7 @@ import { packagePath } from "../paths.js";
 import { addDemoCommand } from "./demo.js";
 import { addEvalCommand } from "./eval.js";
 import { addNodeCommand } from "./node.js";
+import { addPlanCommand } from "./plan.js";
 import { addSimulateCommand } from "./simulate.js";
 import { addSolveCommand } from "./solve.js";
 import { addTrackCommand } from "./track.js";
@@ -26,6 +27,7 @@ for (const add of [
   addTrackCommand,
   addSolveCommand,
   addEvalCommand,
+  addPlanCommand,
   addNodeCommand,
 ])
   add(program);

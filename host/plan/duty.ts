@@ -1,0 +1,35 @@
+/** How much of the time each node sends, against the EU's low-duty-cycle rules. */
+import type { SitePlan } from "../site/schedule.js";
+
+export interface Duty {
+  longestFrameS: number;
+  /** The share of the busiest second, and of an hour, spent sending. */
+  ofSecond: number;
+  ofHour: number;
+}
+
+export const DUTY_LIMITS: Duty = { longestFrameS: 5e-3, ofSecond: 0.05, ofHour: 0.005 };
+
+/** The rules are those of the band from 3.1 to 4.8 GHz. */
+export const hasDutyLimits = (channel: number): boolean => channel <= 4;
+
+export const isOver = (duty: Duty, limit: keyof Duty): boolean => duty[limit] > DUTY_LIMITS[limit];
+
+function dutyOf(framesS: number[], exchangesPerCycle: number, cyclesPerS: number): Duty {
+  const perCycleS = exchangesPerCycle * framesS.reduce((sum, frameS) => sum + frameS, 0);
+  return {
+    longestFrameS: Math.max(...framesS),
+    // A second may hold the whole of a cycle's frames though only a part of the cycle.
+    ofSecond: perCycleS * Math.ceil(cyclesPerS),
+    ofHour: perCycleS * cyclesPerS,
+  };
+}
+
+/** The anchor is one that every tag uses. */
+export function dutyByRole(schedule: SitePlan, tagCount: number): { tag: Duty; anchor: Duty } {
+  const { exchange, anchorsPerRound, anchorsPerPoll, rateHz } = schedule;
+  return {
+    tag: dutyOf(exchange.tagFramesS, anchorsPerRound / anchorsPerPoll, rateHz),
+    anchor: dutyOf(exchange.anchorFramesS, tagCount, rateHz),
+  };
+}

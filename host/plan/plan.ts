@@ -1,0 +1,75 @@
+/** What a site will deliver, worked out before any board is mounted. See docs/planning.md. */
+import type { RadioMode } from "../radio/mode.js";
+import { radioModeOf } from "../site/radio-mode.js";
+import { BITS_PER_SERIAL_BYTE, planSite, type SitePlan } from "../site/schedule.js";
+import type { Site } from "../site/schema.js";
+import type { Warning } from "../types.js";
+import { type Coverage, coverageOf } from "./coverage.js";
+import { type Duty, dutyByRole, hasDutyLimits, isOver } from "./duty.js";
+
+export interface Plan {
+  site: Site;
+  mode: RadioMode;
+  schedule: SitePlan;
+  /** The share of the serial line that is in use. */
+  serialLoad: number;
+  duty: { tag: Duty; anchor: Duty };
+  coverage: Coverage;
+  warnings: Warning[];
+}
+
+/** Rounded down, so that the figure can be copied into `ranging.rate_hz`. */
+export const attainableHz = (rateHz: number): number => Math.floor(rateHz * 10) / 10;
+
+function dutyWarnings(site: Site, duties: Duty[]): Warning[] {
+  const { radio, ranging } = site;
+  if (!hasDutyLimits(radio.channel)) return [];
+  const exceeds = (limit: keyof Duty): boolean => duties.some((duty) => isOver(duty, limit));
+  const warnings: Warning[] = [];
+  if (!radio.enforce_duty_cycle) {
+    const { limit } = planSite({
+      ...site,
+      radio: { ...radio, enforce_duty_cycle: true },
+      ranging: { ...ranging, rate_hz: "max" },
+    });
+    const verdict = exceeds("ofSecond") || exceeds("ofHour") ? "this site exceeds them" : "nothing enforces them";
+    warnings.push({
+      code: "duty-cycle",
+      message:
+        `channel ${radio.channel} has duty-cycle limits in the EU, and ${verdict}; set radio.enforce_duty_cycle, ` +
+        `which allows ${attainableHz(limit.rateHz)} fixes/s per tag, or use channel 5`,
+    });
+  } else if (exceeds("ofSecond")) {
+    warnings.push({
+      code: "duty-cycle",
+      message:
+        "one cycle's frames exceed the limit for a second, so radio.enforce_duty_cycle will hold some back; " +
+        "use a faster radio mode, or channel 5",
+    });
+  }
+  if (exceeds("longestFrameS")) {
+    warnings.push({
+      code: "long-frame",
+      message:
+        `a frame lasts longer than channel ${radio.channel} allows in the EU, which radio.enforce_duty_cycle ` +
+        "cannot mend; use fewer radio.preamble_symbols, a higher radio.data_rate_kbps, or channel 5",
+    });
+  }
+  return warnings;
+}
+
+/** Errors are for `heightM`, or else for all heights. Throws an InputError if the schedule cannot fit. */
+export function makePlan(site: Site, heightM?: number): Plan {
+  const schedule = planSite(site);
+  const duty = dutyByRole(schedule, site.tags.length);
+  const warnings = dutyWarnings(site, [duty.tag, duty.anchor]);
+  return {
+    site,
+    mode: radioModeOf(site.radio),
+    schedule,
+    serialLoad: (schedule.serialBytesPerS * BITS_PER_SERIAL_BYTE) / site.ranging.baud,
+    duty,
+    coverage: coverageOf(site, heightM, (warning) => warnings.push(warning)),
+    warnings,
+  };
+}
