@@ -31,8 +31,8 @@ function scheduleLines({ site, mode, schedule, serialLoad }: Plan): string[] {
       "Round",
       `${ranging.round}, ${ranging.scheme}; ${counted(tags.length, "tag")} with ${among}${counted(anchors.length, "anchor")}`,
     ),
-    row("Rate", `${Math.min(round(rateHz, 1), attainableHz(limit.rateHz)) || round(rateHz, 3)} fixes/s per tag`),
-    row("Highest rate", `${attainableHz(limit.rateHz) || round(limit.rateHz, 3)} fixes/s, set by ${limit.cause}`),
+    row("Rate", `${Math.min(round(rateHz, rateHz < 1 ? 3 : 1), attainableHz(limit.rateHz))} fixes/s per tag`),
+    row("Highest rate", `${attainableHz(limit.rateHz)} fixes/s, set by ${limit.cause}`),
     row(
       "Serial line",
       `${Math.round(serialBytesPerS)} bytes/s, ${round(serialLoad * 100, 1)} % of ${ranging.baud} baud`,

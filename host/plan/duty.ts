@@ -15,13 +15,13 @@ export const hasDutyLimits = (channel: number): boolean => channel <= 4;
 
 export const isOver = (duty: Duty, limit: keyof Duty): boolean => duty[limit] > DUTY_LIMITS[limit];
 
-function dutyOf(framesS: number[], exchangesPerCycle: number, cyclesPerS: number): Duty {
-  const perCycleS = exchangesPerCycle * framesS.reduce((sum, frameS) => sum + frameS, 0);
+function dutyOf(framesS: number[], exchangesPerRound: number, roundsPerS: number): Duty {
+  const perRoundS = exchangesPerRound * framesS.reduce((sum, frameS) => sum + frameS, 0);
   return {
     longestFrameS: Math.max(...framesS),
-    // A second may hold the whole of a cycle's frames though only a part of the cycle.
-    ofSecond: perCycleS * Math.ceil(cyclesPerS),
-    ofHour: perCycleS * cyclesPerS,
+    // A second may hold the whole of a round's frames though only a part of the pause after them.
+    ofSecond: perRoundS * Math.ceil(roundsPerS),
+    ofHour: perRoundS * roundsPerS,
   };
 }
 
@@ -30,6 +30,6 @@ export function dutyByRole(schedule: SitePlan, tagCount: number): { tag: Duty; a
   const { exchange, anchorsPerRound, anchorsPerPoll, rateHz } = schedule;
   return {
     tag: dutyOf(exchange.tagFramesS, anchorsPerRound / anchorsPerPoll, rateHz),
-    anchor: dutyOf(exchange.anchorFramesS, tagCount, rateHz),
+    anchor: dutyOf(exchange.anchorFramesS, 1, tagCount * rateHz),
   };
 }

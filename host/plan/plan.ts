@@ -19,7 +19,10 @@ export interface Plan {
 }
 
 /** Rounded down, so that the figure can be copied into `ranging.rate_hz`. */
-export const attainableHz = (rateHz: number): number => Math.floor(rateHz * 10) / 10;
+export function attainableHz(rateHz: number): number {
+  const stepsPerHz = rateHz < 1 ? 1000 : 10;
+  return Math.floor(rateHz * stepsPerHz) / stepsPerHz;
+}
 
 function dutyWarnings(site: Site, duties: Duty[]): Warning[] {
   const { radio, ranging } = site;
@@ -43,7 +46,7 @@ function dutyWarnings(site: Site, duties: Duty[]): Warning[] {
     warnings.push({
       code: "duty-cycle",
       message:
-        "one cycle's frames exceed the limit for a second, so radio.enforce_duty_cycle will hold some back; " +
+        "one round's frames exceed the limit for a second, so radio.enforce_duty_cycle will hold some back; " +
         "use a faster radio mode, or channel 5",
     });
   }
