@@ -142,7 +142,7 @@ describe("an anchor", () => {
     [68, false],
     [135, false],
     [17300, false],
-  ])("is right or silent when an exchange is stretched to %d ms", (ms, isKept) => {
+  ])("is right or silent when an exchange is stretched to %d ms (field report 18)", (ms, isKept) => {
     const node = startNode();
     const spanTicks = Math.round(ms * 63_897_600);
     const tagRate = 1 + 30e-6;
@@ -170,7 +170,7 @@ describe("an anchor", () => {
     ["otherVersionFrames", "4188 07 c510 ffff 6500 21 cdab 00000000 00 01 01 0100"],
     ["malformedFrames", "4188 07 c510 ffff 6500 11 cdab 00000000 00 01 02 0100"],
     ["malformedFrames", "4188 07 c510"],
-  ])("ignores and counts %s", (counter, frame) => {
+  ])("ignores and counts %s (field report 16)", (counter, frame) => {
     const node = startNode();
     expect(node.receive(0, hex(frame), QUALITY).send).toBeUndefined();
     expect(counters(node)[counter]).toBe(1);

@@ -2,10 +2,14 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
+import { benchRates } from "./rates.js";
 import type { Figure, Section } from "./section.js";
 import { benchSolve } from "./solve.js";
 
-const SECTIONS = new Map<string, Section>([["solve", benchSolve]]);
+const SECTIONS = new Map<string, Section>([
+  ["solve", benchSolve],
+  ["rates", benchRates],
+]);
 
 function report({ name, value, unit, decimals = 0, atLeast, atMost }: Figure): void {
   const show = (number: number): string =>

@@ -7,6 +7,10 @@ import type { Figure } from "./section.js";
 const SECONDS = 3;
 /** The latency is rounded up to this. */
 const LATENCY_STEP_S = 0.1e-3;
+/** Less than half a round, and more than a Health message takes on the line. */
+const HOST_CLOCK_LAG_S = 1e-3;
+/** The solver's first fixes wait for Node's compiler. */
+const WARM_UP_S = 0.5;
 
 export const RATE_TARGETS: Record<string, { fixesPerS: number; rangesPerS?: number }> = {
   "fast-4": { fixesPerS: 350, rangesPerS: 1400 },
@@ -45,12 +49,18 @@ export function latenciesS(simulation: Simulation, seconds: number): number[] {
   };
   const estimator = estimatorFor(simulation);
   const latencies: number[] = [];
-  for (const endS = simulation.timeS + seconds; simulation.timeS < endS;) {
+  const [startS, endS] = [simulation.timeS, simulation.timeS + seconds];
+  while (simulation.timeS < endS) {
     const { ranges } = simulation.advanceTo(simulation.timeS + LATENCY_STEP_S);
-    for (const fix of estimator.push(ranges)) {
-      // The host knows the board's clock only from messages that took time to arrive, so it runs a little behind.
-      const finalS = finalsS.findLast((timeS) => timeS < simulation.trueTimeS(fix.timeS) + 1e-3);
-      if (finalS !== undefined) latencies.push(simulation.timeS - finalS);
+    const startMs = performance.now();
+    const fixes = estimator.push(ranges);
+    const solvingS = (performance.now() - startMs) / 1000;
+    for (const fix of fixes) {
+      // A fix bears the time of its round's last Response. The host's idea of that time is a little late, as it learns
+      // the board's clock from messages that took time to arrive.
+      const responseS = simulation.trueTimeS(fix.timeS);
+      const finalS = finalsS.find((timeS) => timeS > responseS - HOST_CLOCK_LAG_S);
+      if (responseS > startS + WARM_UP_S && finalS !== undefined) latencies.push(simulation.timeS + solvingS - finalS);
     }
   }
   return latencies;
