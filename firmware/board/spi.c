@@ -3,6 +3,7 @@
 #include "board/spi.h"
 
 #include "board/pins.h"
+#include "board/timer.h"
 
 #define SPI1_FUNCTION 5
 
@@ -20,6 +21,12 @@ void spi_set_speed(SpiSpeed speed) {
   SPI1->CR1 &= ~SPI_CR1_SPE;
   SPI1->CR1 = SPI_CR1_MSTR | SPI_CR1_SSM | SPI_CR1_SSI | (uint32_t)speed << SPI_CR1_BR_SHIFT;
   SPI1->CR1 |= SPI_CR1_SPE;
+}
+
+void spi_hold_select(uint32_t duration_us) {
+  gpio_write(PIN_RADIO_SELECT, false);
+  timer_wait_us(duration_us);
+  gpio_write(PIN_RADIO_SELECT, true);
 }
 
 // Returns the answer to the byte before.

@@ -14,6 +14,8 @@ typedef struct {
 
 void spi_start(void);
 void spi_set_speed(SpiSpeed speed);
+// Lowers chip select for this long, with no clock.
+void spi_hold_select(uint32_t duration_us);
 void spi_write(SpiHeader header, const uint8_t *data, size_t length);
 // Sends zeros meanwhile.
 void spi_read(SpiHeader header, uint8_t *data, size_t length);

@@ -4,8 +4,9 @@
 #include "board/timer.h"
 #include "dw1000/bus.h"
 
-// Each wait is well over the manual's figure: tens of nanoseconds, 4 ms, 10 us, 150 us, 5 us and 2.5 us.
+// Each wait is well over the manual's figure: tens of nanoseconds, 500 us, 5 ms, 10 us, 150 us, 5 us and 2.5 us.
 #define RESET_PULSE_US 1000
+#define WAKE_PULSE_US 1000
 #define COLD_START_US 7000
 #define SOFT_RESET_US 1000
 #define MICROCODE_LOAD_US 1000
@@ -57,8 +58,16 @@ static RadioState pulse_reset(void) {
   return identify();
 }
 
+// An earlier program may have left the radio asleep, and the manual does not list RSTn among the ways to wake it.
+static RadioState wake_and_reset(void) {
+  spi_hold_select(WAKE_PULSE_US);
+  timer_wait_us(COLD_START_US);
+  return pulse_reset();
+}
+
 static RadioState reset_by_pin(void) {
   RadioState state = pulse_reset();
+  if (state != RADIO_STATE_READY) state = wake_and_reset();
   if (state != RADIO_STATE_READY) return state;
   bus_write(PANADR, 4, RESET_PROBE);
   state = pulse_reset();
