@@ -1,0 +1,35 @@
+import { expect, it } from "vitest";
+import { errorsOf, framesOf, largest, rangesOver } from "../sim/support.js";
+import { expectRangeWithin } from "./field-support.js";
+import { emulate, pair } from "./support.js";
+
+const MODES = [1, 2, 3, 4, 5, 7].flatMap((channel) =>
+  [16, 64].flatMap((prf_mhz) => [110, 850, 6800].map((data_rate_kbps) => ({ channel, prf_mhz, data_rate_kbps }))),
+);
+const RATE_HZ = 25;
+
+/** Returns the mode of the frames, which the model reads from the radio's registers. */
+function expectRightRanges(radio) {
+  const boards = [
+    { id: 1, clock_ppm: -20 },
+    { id: 101, clock_ppm: 20, path: [[4, 3, 0.2]] },
+  ];
+  const simulation = emulate(pair({ radio, ranging: { rate_hz: RATE_HZ }, simulation: { noise_m: 0, boards } }));
+  const frames = framesOf(simulation);
+  expectRangeWithin(simulation, 1);
+  const ranges = rangesOver(simulation, 3 / RATE_HZ);
+  expect(ranges).toHaveLength(3);
+  // With no noise, what is left is the rounding of stamps to 4.7 mm and the bias table's own error.
+  expect(largest(errorsOf(ranges))).toBeLessThan(0.02);
+  return frames[0].mode;
+}
+
+it.each(MODES)("ranges on channel $channel at PRF $prf_mhz and $data_rate_kbps kb/s", (radio) => {
+  const { channel, prfMhz, dataRate } = expectRightRanges(radio);
+  expect([channel, prfMhz, [110, 850, 6800][dataRate]]).toEqual(Object.values(radio));
+});
+
+// The other lengths are the data rates' defaults.
+it.each([512, 1024, 1536, 4096])("ranges with a preamble of %d symbols", (symbols) => {
+  expect(expectRightRanges({ data_rate_kbps: 850, preamble_symbols: symbols }).preambleSymbols).toBe(symbols);
+});
