@@ -22,6 +22,13 @@ function cppcheck(): void {
     ...wasm3.flags.filter((flag) => flag.startsWith("-D")),
     // Generated code, and wasm3's own.
     `--suppress=*:${dirname(wasm3.folder)}/*`,
+    // `while (busy) continue;` is how this project writes a wait.
+    "--suppress=redundantContinue",
+    // It takes a volatile cell to read back as written.
+    "--suppress=knownConditionTrueFalse:firmware/board/flash.c",
+    // A struct there mirrors the radio's registers, of which not all are needed.
+    "--suppress=unusedStructMember:firmware/dw1000/radio.c",
+    "--suppress=clarifyCalculation:firmware/dw1000/radio.c",
     ...sources,
   ]);
 }

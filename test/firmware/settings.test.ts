@@ -63,7 +63,7 @@ describe("settings in flash", () => {
     expect(simulation.hardware("1").flashOperations).toBe(0);
   });
 
-  // Every operation in turn, on a fake flash and under the sanitizers, is in test/runtime.
+  // Every operation in turn, on a fake flash and under the sanitizers, is in test/sanitizers.
   it.each([
     ["an append", false, 7],
     ["a change of sector", true, 13],

@@ -1,0 +1,57 @@
+#include "test/sanitized/fake_board.h"
+
+#include "board/counters.h"
+#include "board/uart.h"
+#include "node/node.h"
+#include "test/sanitized/harness.h"
+
+BoardCounters counters;
+
+static const uint8_t *unread;
+static size_t unread_bytes;
+static WireMessage sent;
+static bool has_sent;
+
+StatusMessage node_status(void) { return (StatusMessage){.firmware_version = FIRMWARE_VERSION, .counters = counters}; }
+
+void fake_uart_feed(const uint8_t *bytes, size_t length) {
+  unread = bytes;
+  unread_bytes = length;
+}
+
+bool uart_read(uint8_t *byte) {
+  if (unread_bytes == 0) return false;
+  unread_bytes--;
+  *byte = *unread++;
+  return true;
+}
+
+bool uart_write(const uint8_t *bytes, size_t length) {
+  static WireDecoder decoder;
+  CHECK(!has_sent);
+  for (size_t at = 0; at < length; at++) has_sent = wire_decode(&decoder, bytes[at], &sent) == WIRE_MESSAGE;
+  CHECK(has_sent);
+  return true;
+}
+
+bool fake_uart_take(WireMessage *message) {
+  bool is_there = has_sent;
+  *message = sent;
+  has_sent = false;
+  return is_there;
+}
+
+StoredSettings random_settings(void) {
+  StoredSettings stored = {.version = SETTINGS_VERSION};
+  Settings *settings = &stored.settings;
+  random_fill(settings, sizeof *settings);
+  settings->role = ROLE_ANCHOR;
+  settings->id = (uint16_t)random_below(BROADCAST_ID);
+  settings->baud = DEFAULT_BAUD;
+  settings->radio = (RadioSettings){.channel = 5, .prf_mhz = 64, .preamble_code = 9, .preamble_symbols = 128};
+  settings->schedule =
+      (Schedule){.cycle_uus = 1, .response_spacing_uus = 1, .anchors_per_round = 4, .anchors_per_poll = 4};
+  settings->bias_row_count = MAX_BIAS_ROWS;
+  settings->anchor_count = MAX_ANCHORS;
+  return stored;
+}
