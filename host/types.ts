@@ -21,6 +21,12 @@ export interface Range {
   filteredVarianceM2?: number;
   rxPowerDbm?: number;
   fpPowerDbm?: number;
+  /** Whether the anchor took the direct line to be blocked. */
+  obstructed?: boolean;
+  /** The sum of the antenna delays that the tag and the anchor allowed for, each way. */
+  delayTicks?: number;
+  /** Whether the anchor has already applied a calibration's bias table. */
+  biasCalibrated?: boolean;
   /** The bank member with the most weight; 0 is the slowest. */
   leadingMember?: number;
   /** The last range of the tag's round, so its fix need not wait for the next round. */

@@ -3,7 +3,7 @@ import { builtInCore } from "./module.js";
 interface ReplayExports {
   memory: WebAssembly.Memory;
   BANK_BYTES: WebAssembly.Global;
-  replayRange(address: number, kind: number, rangeM: number, elapsedS: number): number;
+  replayRange(address: number, kind: number, rangeM: number, elapsedS: number, obstructed: boolean): number;
   replayVariance(address: number): number;
 }
 
@@ -27,8 +27,8 @@ export class Banks {
   }
 
   /** Returns the filtered range. */
-  update(bank: number, rangeM: number, elapsedS: number): number {
-    return this.#core.replayRange(bank, this.kind, rangeM, elapsedS);
+  update(bank: number, rangeM: number, elapsedS: number, obstructed = false): number {
+    return this.#core.replayRange(bank, this.kind, rangeM, elapsedS, obstructed);
   }
 
   varianceM2(bank: number): number {

@@ -10,6 +10,8 @@ export const MAX_BIAS_ROWS = 24;
 export const DUTY_PERIODS_PER_FRAME = 205;
 
 export const Role = { Unconfigured: 0, Tag: 1, Anchor: 2, Listener: 3 } as const;
+/** The bits of `Settings.calibrated`. */
+export const Calibrated = { AntennaDelay: 1, Bias: 2 } as const;
 export const BiasIndex = { None: 0, Distance: 1, Level: 2 } as const;
 /** `ThesisSingle` is the one filter of the thesis's simulations, which `--method thesis` uses. */
 export const BankKind = { Default: 0, Thesis: 1, ThesisSingle: 2 } as const;

@@ -12,3 +12,8 @@ export const METRES_PER_TICK = LIGHT_IN_AIR_M_PER_S / TICKS_PER_S;
 /** The constant that the User Manual subtracts in both of its signal-level formulas. */
 export const LEVEL_OFFSET_PRF16_DB = 113.77;
 export const LEVEL_OFFSET_PRF64_DB = 121.74;
+
+/** Decawave's rule of thumb: with the first path more than this below the total level, the direct line may be blocked. */
+export const OBSTRUCTED_GAP_DB = 6;
+/** Such ranges scatter about three times as much as clear ones. */
+export const OBSTRUCTED_VARIANCE_FACTOR = 9;
