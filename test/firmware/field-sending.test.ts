@@ -31,8 +31,8 @@ it("field report 5: a slow processor misses sends by every margin, and each miss
   let edgeS = 0;
   for (let stepS = 32e-6; stepS > 20e-9; stepS /= 2) if (!missesWith(edgeS + stepS)) edgeS += stepS;
   const before = { ...counts };
-  // Some fifteen transfers lie between a Poll and the command to send, so a step takes about 0.1 µs off the lead.
-  for (let step = -10; step < 70; step++) missesWith(edgeS + step * 7e-9);
+  // Some eighteen transfers lie between a Poll and the command to send, so a step takes about 0.1 µs off the lead.
+  for (let step = -10; step < 85; step++) missesWith(edgeS + step * 5.5e-9);
   expect(counts.powerUpErrors - before.powerUpErrors).toBeGreaterThan(25);
   expect(counts.lateSends - before.lateSends).toBeGreaterThan(5);
   expect(counts.silentSends).toBe(0);

@@ -1,5 +1,6 @@
 import { expect, it } from "vitest";
 import { Echo, Final, FrameKind, METRES_PER_TICK, TICKS_PER_S } from "../../host/layout/index.js";
+import { beforeMarkerS } from "../../host/radio/mode.js";
 import { Reg } from "../../host/sim/dw1000/registers.js";
 import { TYPICAL_ANTENNA_DELAY_TICKS } from "../../host/site/node-settings.js";
 import { errorsOf, framesOf, largest, longestGapS, mean, rangesOver, WRONG_RANGE_M } from "../sim/support.js";
@@ -30,13 +31,14 @@ it.each(["double-sided", "single-sided"])(
     }
 
     const unwrapped = run(-1);
-    // A tag's timing is drawn from its counter, so a wrap cannot be aimed. It is moved until it has come before each
-    // kind of frame: between every two stamps, and so inside every sum that gives a time to send.
+    // A tag's timing is drawn from its counter, so a wrap cannot be aimed. It is moved until it has fallen in the
+    // preamble of each kind of frame: between every two stamps, and between every command to send and its time.
     const kindsLeft = new Set(unwrapped.frames.map(kindOf));
     expect(kindsLeft.size).toBeGreaterThan(1);
-    for (let wrapAtS = 0.16; kindsLeft.size > 0 && wrapAtS < 0.17; wrapAtS += 0.0002) {
+    for (let wrapAtS = 0.16; kindsLeft.size > 0 && wrapAtS < 0.17; wrapAtS += 50e-6) {
       const { frames, rangesM, gapS } = run(wrapAtS);
-      kindsLeft.delete(kindOf(frames.find(({ markerS }) => markerS > wrapAtS)));
+      const next = frames.find(({ markerS }) => markerS > wrapAtS);
+      if (next.markerS - wrapAtS < beforeMarkerS(next.mode)) kindsLeft.delete(kindOf(next));
       expect(gapS).toBeCloseTo(unwrapped.gapS, 4);
       expect(Math.min(...rangesM)).toBeGreaterThan(Math.min(...unwrapped.rangesM) - METRES_PER_TICK);
       expect(Math.max(...rangesM)).toBeLessThan(Math.max(...unwrapped.rangesM) + METRES_PER_TICK);
