@@ -1,5 +1,15 @@
 // The memory that the core shares with whatever runs it.
-import { CoreInput, CoreOutput, FrameHeader, HealthMessage, Mailbox, MessageType, Schedule, Settings } from "./layout";
+import {
+  CoreInput,
+  CoreOutput,
+  FrameHeader,
+  HealthMessage,
+  Mailbox,
+  MessageType,
+  RangeReport,
+  Schedule,
+  Settings,
+} from "./layout";
 
 // Written as sums of constants, these addresses compile into the instructions that use them.
 const ADDRESS = memory.data(Mailbox.SIZE, 8);
@@ -17,6 +27,14 @@ export const health = changetype<HealthMessage>(memory.data(HealthMessage.SIZE, 
 export function postMessage(type: MessageType, length: i32): void {
   output.messageType = type;
   output.messageLength = length;
+}
+
+/** With no loop, which would cost four times as much. */
+export function copyReport(to: usize, from: usize): void {
+  if (RangeReport.SIZE != 24) ERROR("copyReport must follow the size of RangeReport");
+  store<u64>(to, load<u64>(from));
+  store<u64>(to, load<u64>(from, 8), 8);
+  store<u64>(to, load<u64>(from, 16), 16);
 }
 
 /** Copies whole 8-byte words, so up to 7 bytes more than `length`. */

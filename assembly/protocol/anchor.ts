@@ -1,6 +1,6 @@
 // The anchor answers each Poll that names it, works out the range when the tag echoes its side, and reports it.
 import { Echo, Final, FrameKind, MAX_TAGS, Poll, PollFlag, RangeReport, Response } from "../layout";
-import { copyWords, health, input, output, received, schedule, settings } from "../mailbox";
+import { copyReport, health, input, output, received, schedule, settings } from "../mailbox";
 import { doubleSidedTicks, senderRate, singleSidedTicks, spansAgree } from "../ranging/flight";
 import { ticksToUus, toSendTime, uusToTicks } from "../ranging/time";
 import { cancelWake, nowTicks, randomBelow, wakeAt } from "./clock";
@@ -49,7 +49,7 @@ function answer(kind: FrameKind, link: Link, round: i32, atTicks: i64): void {
       health.counters.expiredReports++;
     } else {
       report.timeUus = ticksToUus(ageTicks);
-      copyWords(end, report.address, RangeReport.SIZE);
+      inline.always(copyReport(end, report.address));
       end += RangeReport.SIZE;
     }
   }
@@ -70,7 +70,7 @@ function isOwnEcho(echo: Echo): bool {
 }
 
 function takeFlightTime(link: Link, flightTicks: f32): void {
-  isReportWaiting = measure(link, flightTicks);
+  isReportWaiting = inline.always(measure(link, flightTicks));
   reportTicks = link.responseTicks;
   if (!isReportWaiting) health.counters.implausibleRanges++;
   else if (settings.reportsOverUsb) postRange(report, settings.id, ticksToUus(nowTicks - reportTicks));
@@ -135,10 +135,11 @@ function takeFinal(link: Link): void {
   const flightTicks = doubleSidedTicks(echo.roundTripTicks, tagSpanTicks, link.replyTicks, <u32>spanTicks);
   takeFlightTime(link, spansAgree(tagSpanTicks, spanTicks) ? flightTicks : NaN);
   const firstReportUus = schedule.firstReportUus;
-  if (isReportWaiting && firstReportUus != 0) answer(FrameKind.Report, link, link.round, timeOfPlace(firstReportUus));
+  if (!isReportWaiting || firstReportUus == 0) return;
+  answer(FrameKind.Report, link, link.round, inline.always(timeOfPlace(firstReportUus)));
 }
 
 export function anchorReceive(kind: i32): void {
   if (kind == FrameKind.Poll) takePoll();
-  else if (kind == FrameKind.Final && awaited) takeFinal(changetype<Link>(awaited));
+  else if (kind == FrameKind.Final && awaited) inline.always(takeFinal(changetype<Link>(awaited)));
 }

@@ -13,7 +13,7 @@ export function startClock(): void {
 }
 
 export function advanceClock(): void {
-  nowTicks = unwrap(input.ticks, nowTicks);
+  nowTicks = inline.always(unwrap(input.ticks, nowTicks));
 }
 
 export function uptimeUus(): u32 {

@@ -73,7 +73,7 @@ export function measure(link: Link, flightTicks: f32): bool {
   report.filteredM = bank.rangeM;
   report.filteredVarianceM2 = bank.varianceM2;
   report.rxPowerCentiDbm = <i32>rxCentiDbm;
-  report.fpPowerCentiDbm = <i32>fpPowerCentiDbm(input.reception, prfMhz);
+  report.fpPowerCentiDbm = <i32>inline.always(fpPowerCentiDbm(input.reception, prfMhz));
   report.tag = link.tag;
   report.flags = link.reportFlags | (isAccepted ? 0 : ReportFlag.Outlier);
   report.leadingMember = bank.leadingMember;

@@ -1,6 +1,6 @@
 // The listener passes reports from the air to the serial line. A tag or an anchor on USB does the same.
 import { FrameKind, MessageType, RangeMessage, RangeReport, Response } from "../layout";
-import { copyWords, input, output, postMessage, received } from "../mailbox";
+import { copyReport, input, output, postMessage, received } from "../mailbox";
 import { startedWithin, uptimeUus } from "./clock";
 import { postDuplicate } from "./duplicate";
 
@@ -8,7 +8,7 @@ export function postRange(report: RangeReport, anchor: i32, ageUus: u32): void {
   // The host's time starts when this node does, so there is no way to say when an older range was measured.
   if (startedWithin(ageUus)) return;
   const message = RangeMessage.at(output.message);
-  copyWords(message.address, report.address, RangeReport.SIZE);
+  inline.always(copyReport(message.address, report.address));
   message.report.timeUus = uptimeUus() - ageUus;
   message.anchor = anchor;
   postMessage(MessageType.Range, RangeMessage.SIZE);

@@ -35,6 +35,8 @@ const OPERATION_EDITS = inFile("m3_exec.h", [
 ]);
 
 const COMPILER_EDITS = inFile("m3_compile.c", [
+  { find: "static M3_NOINLINE M3Result EmitOp", put: `${include("shortcuts")}$&` },
+  { find: "EmitWord (o->page, i_operation);", put: "note_operation (o, i_operation); $&" },
   {
     find: "static M3_NOINLINE void EmitSlotOffset",
     until: "static M3_NOINLINE pc_t EmitPointer",

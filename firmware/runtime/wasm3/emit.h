@@ -37,12 +37,24 @@ static void emit_loop_target(IM3Compilation o, IM3CompilationScope loop) {
   EmitWord(o->page, loop->pc);
 }
 
+// Of the access that has just been emitted. Its last word names the address's slot, if the shortcut applies at all.
+static bool fix_constant_address(IM3Compilation o, u32 offset, u32 bytes) {
+  if (!o->page) return false;
+  void **const last_word = (void **)GetPagePC(o->page) - 1;
+  const uintptr_t slot = ((uintptr_t)*last_word - (uintptr_t)frame_of(o)) / sizeof(m3slot_t);
+  if (slot < o->slotFirstConstIndex || slot >= o->slotMaxConstIndex) return false;
+  const u32 address = o->constants[slot - o->slotFirstConstIndex];
+  if (!is_in_memory(address, offset + bytes) || !TAKE_SHORTCUT(AT_CONSTANT_ADDRESS)) return false;
+  *last_word = m3MemData(o->runtime->memory.mallocated) + address + offset;
+  return true;
+}
+
 static M3Result emit_memory_offset(IM3Compilation o, m3opcode_t opcode, u32 offset) {
   // From i32.load to i64.store32.
   static const u8 ACCESS_BYTES[] = {4, 8, 4, 8, 1, 1, 2, 2, 1, 1, 2, 2, 4, 4, 4, 8, 4, 8, 1, 2, 1, 2, 4};
   const u32 bytes = ACCESS_BYTES[opcode - FIRST_MEMORY_OPCODE];
   if (!is_in_memory(offset, bytes)) return m3Err_trapOutOfBoundsMemoryAccess;
-  EmitConstant32(o, offset + bytes - 1 - WASM_MEMORY_BYTES);
+  if (!fix_constant_address(o, offset, bytes)) EmitConstant32(o, offset + bytes - 1 - WASM_MEMORY_BYTES);
   return m3Err_none;
 }
 
