@@ -2,6 +2,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
+import { benchInstructions } from "./instructions.js";
 import { benchRates } from "./rates.js";
 import type { Figure, Section } from "./section.js";
 import { benchSolve } from "./solve.js";
@@ -9,6 +10,7 @@ import { benchSolve } from "./solve.js";
 const SECTIONS = new Map<string, Section>([
   ["solve", benchSolve],
   ["rates", benchRates],
+  ["instructions", benchInstructions],
 ]);
 
 function report({ name, value, unit, decimals = 0, atLeast, atMost }: Figure): void {
