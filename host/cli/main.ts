@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { InputError, UsageError } from "../errors.js";
 import { packagePath } from "../paths.js";
+import { addCalibrateCommand } from "./calibrate.js";
 import { addDemoCommand } from "./demo.js";
 import { addEvalCommand } from "./eval.js";
 import { addNodeCommand } from "./node.js";
@@ -27,6 +28,7 @@ for (const add of [
   addTrackCommand,
   addSolveCommand,
   addEvalCommand,
+  addCalibrateCommand,
   addPlanCommand,
   addNodeCommand,
 ])

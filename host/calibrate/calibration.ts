@@ -1,0 +1,33 @@
+/** What the `calibrate` commands find. See docs/calibration.md. */
+import type { Curve } from "../radio/curve.js";
+import type { Point } from "../types.js";
+
+/** A node's antenna delay, each way. */
+export interface NodeDelay {
+  id: string;
+  ticks: number;
+  /** What the node was set to when it was measured. */
+  wasTicks: number;
+}
+
+/** Measured minus true, for ranges as the boards reported them. */
+export interface BiasTable {
+  by: "distance" | "level";
+  /** A measured distance in metres or a reported level in dBm, then the bias in metres. */
+  rows: Curve;
+  noiseSigmaM?: number;
+}
+
+/** An anchor's ranges read as if it stood `shift` away from its listed position, and were `offsetM` too long. */
+export interface AnchorCorrection {
+  id: string;
+  offsetM: number;
+  shift?: Point;
+}
+
+/** The sections apply in this order, each to what the ones before it leave. */
+export interface Calibration {
+  delays?: readonly NodeDelay[];
+  bias?: BiasTable;
+  flight?: readonly AnchorCorrection[];
+}
