@@ -31,3 +31,13 @@ export interface Calibration {
   bias?: BiasTable;
   flight?: readonly AnchorCorrection[];
 }
+
+/** The later one replaces the earlier's bias table and flight corrections, and its delays node by node. */
+export function mergeCalibrations(earlier: Calibration, later: Calibration): Calibration {
+  const delays = new Map([...(earlier.delays ?? []), ...(later.delays ?? [])].map((delay) => [delay.id, delay]));
+  return {
+    delays: delays.size > 0 ? [...delays.values()] : undefined,
+    bias: later.bias ?? earlier.bias,
+    flight: later.flight ?? earlier.flight,
+  };
+}

@@ -1,8 +1,12 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import type { CalibratedSolveOptions } from "../calibrate/apply.js";
+import { mergeCalibrations } from "../calibrate/calibration.js";
 import { UsageError } from "../errors.js";
 import { readAnchors } from "../formats/anchors.js";
+import { readCalibration } from "../formats/calibration.js";
+import { STANDARD_STREAM } from "../formats/input.js";
 import { readSite } from "../formats/site.js";
-import type { Site } from "../site/schema.js";
+import { anchorsOf, setDelayTicksOf, type Site, type SiteCalibration } from "../site/schema.js";
 import { METHODS, type SolveOptions } from "../solve/estimator.js";
 import type { Side } from "../types.js";
 import { printWarning } from "./warnings.js";
@@ -13,6 +17,7 @@ const MAX_TIMEOUT_S = 3600;
 export interface SolveFlags {
   anchors?: string;
   site?: string;
+  calibration?: string[];
   method?: SolveOptions["method"];
   "2d"?: boolean;
   height?: number;
@@ -46,10 +51,21 @@ export function timeoutOption(defaultS: number): Option {
     .default(defaultS);
 }
 
-export function addSolveOptions(command: Command): Command {
+export function calibrationOption(): Option {
+  return new Option("--calibration <file>", "a file from uwbloc calibrate; may be repeated").argParser(
+    (path, earlier: string[] | undefined) => [...(earlier ?? []), path],
+  );
+}
+
+export function addAnchorOptions(command: Command): Command {
   return command
     .addOption(new Option("--anchors <file>", "anchor positions: anchor,x_m,y_m,z_m").conflicts("site"))
     .option("--site <file>", "site file (YAML), in place of --anchors")
+    .addOption(calibrationOption());
+}
+
+export function addSolveOptions(command: Command): Command {
+  return addAnchorOptions(command)
     .addOption(new Option("--method <name>", "how to solve (default: filtered)").choices(METHODS))
     .option("--2d", "solve x and y only")
     .option("--height <metres>", "the tags' known z; implies --2d", parseNumber)
@@ -58,20 +74,41 @@ export function addSolveOptions(command: Command): Command {
     );
 }
 
-/** Reads the file that the flags name. A flag overrides the site file. */
-export async function loadSolveOptions(flags: SolveFlags): Promise<{ options: SolveOptions; site?: Site }> {
-  const common = {
+/** The files of `--calibration` go on top of those that the site file names. */
+export async function addCalibrationFiles(base: SiteCalibration, paths: string[] = []): Promise<SiteCalibration> {
+  return { ...mergeCalibrations(base, await readCalibration(paths, printWarning)), paths: [...base.paths, ...paths] };
+}
+
+export function refuseSharedStandardInput(paths: readonly (string | undefined)[]): void {
+  if (paths.filter((path) => path === STANDARD_STREAM).length > 1) {
+    throw new UsageError("two inputs cannot both come from standard input");
+  }
+}
+
+interface LoadedSolveOptions {
+  options: CalibratedSolveOptions;
+  site?: Site;
+  /** Every file that was read, which no output may replace. */
+  inputs: (string | undefined)[];
+}
+
+/** Reads the files that the flags name. A flag overrides the site file. */
+export async function loadSolveOptions(flags: SolveFlags): Promise<LoadedSolveOptions> {
+  const path = flags.site ?? flags.anchors;
+  if (path === undefined) throw new UsageError("say where the anchors are, with --anchors FILE or --site FILE");
+  const site = flags.site === undefined ? undefined : await readSite(path, printWarning);
+  const anchors = site ? anchorsOf(site) : await readAnchors(path, printWarning);
+  const calibration = await addCalibrationFiles(site?.calibration ?? { paths: [] }, flags.calibration);
+  const options = {
+    anchors,
     method: flags.method,
     twoD: flags["2d"] === true || flags.height !== undefined,
     heightM: flags.height,
+    side: flags.side ?? site?.side,
+    bounds: site?.room,
+    calibration,
+    setDelayTicks: site && setDelayTicksOf(site),
     warn: printWarning,
   };
-  if (flags.site !== undefined) {
-    const site = await readSite(flags.site, printWarning);
-    const anchors = site.anchors.map(({ id, position }) => ({ id, ...position }));
-    return { options: { ...common, anchors, side: flags.side ?? site.side, bounds: site.room }, site };
-  }
-  if (flags.anchors === undefined)
-    throw new UsageError("say where the anchors are, with --anchors FILE or --site FILE");
-  return { options: { ...common, anchors: await readAnchors(flags.anchors, printWarning), side: flags.side } };
+  return { options, site, inputs: [path, ...calibration.paths] };
 }

@@ -1,5 +1,6 @@
 /** What `demo` and `simulate` share. */
 import { Argument, type Command } from "commander";
+import { createCalibratedEstimator } from "../calibrate/apply.js";
 import { formatErrorTable } from "../formats/evaluation.js";
 import { readScenario } from "../formats/scenario.js";
 import { runPipeline, type Sink } from "../pipeline.js";
@@ -8,8 +9,7 @@ import type { EngineFactory } from "../sim/engine.js";
 import { type RunOptions, runSteps } from "../sim/run.js";
 import type { Scoreboard } from "../sim/scoreboard.js";
 import { Simulation, type Step } from "../sim/simulation.js";
-import { anchorsOf } from "../site/schema.js";
-import { createEstimator } from "../solve/estimator.js";
+import { anchorsOf, setDelayTicksOf } from "../site/schema.js";
 import type { Range } from "../types.js";
 import { integerParser, parsePositiveNumber } from "./options.js";
 import { printWarning } from "./warnings.js";
@@ -52,7 +52,14 @@ export function trackSimulation(
   const anchors = anchorsOf(scenario);
   return runPipeline(
     source(),
-    createEstimator({ anchors, side: scenario.side, bounds: scenario.room, warn: printWarning }),
+    createCalibratedEstimator({
+      anchors,
+      side: scenario.side,
+      bounds: scenario.room,
+      calibration: scenario.calibration,
+      setDelayTicks: setDelayTicksOf(scenario),
+      warn: printWarning,
+    }),
     sinks,
   );
 }

@@ -1,13 +1,13 @@
 import type { Command } from "commander";
-import { InputError, UsageError } from "../errors.js";
-import { inputName, STANDARD_STREAM } from "../formats/input.js";
+import { createCalibratedEstimator } from "../calibrate/apply.js";
+import { InputError } from "../errors.js";
+import { inputName } from "../formats/input.js";
 import { readLog } from "../formats/log.js";
 import { withOutput } from "../formats/output.js";
 import { positionsWriter } from "../formats/writers.js";
 import { runPipeline, type Sink, type Source } from "../pipeline.js";
-import { createEstimator } from "../solve/estimator.js";
 import type { Fix, Range, Warn, Warning } from "../types.js";
-import { addSolveOptions, loadSolveOptions, type SolveFlags } from "./options.js";
+import { addSolveOptions, loadSolveOptions, refuseSharedStandardInput, type SolveFlags } from "./options.js";
 import { printable, printWarning } from "./warnings.js";
 
 /** The estimator's warnings that explain a missing fix, the most telling first. */
@@ -50,15 +50,15 @@ class Tally implements Sink {
 }
 
 async function runSolve(logPath: string, flags: SolveFlags & { output?: string }): Promise<void> {
-  const inputs = [logPath, flags.anchors, flags.site];
-  if (inputs.filter((path) => path === STANDARD_STREAM).length > 1) {
-    throw new UsageError("the log and the anchors cannot both come from standard input");
-  }
-  const { options } = await loadSolveOptions(flags);
+  refuseSharedStandardInput([logPath, flags.anchors, flags.site, ...(flags.calibration ?? [])]);
+  const { options, inputs } = await loadSolveOptions(flags);
   const tally = new Tally();
-  await withOutput(flags.output, inputs, async (output) => {
+  await withOutput(flags.output, [logPath, ...inputs], async (output) => {
     const source = tally.count(readLog(logPath, { anchors: options.anchors, warn: printWarning }));
-    await runPipeline(source, createEstimator({ ...options, warn: tally.warn }), [positionsWriter(output), tally]);
+    await runPipeline(source, createCalibratedEstimator({ ...options, warn: tally.warn }), [
+      positionsWriter(output),
+      tally,
+    ]);
     if (tally.fixCount === 0) throw new InputError(`${inputName(logPath)} gave no position: ${tally.reasonForNoFix}`);
   });
   console.error(`Solved ${tally.summary}.`);

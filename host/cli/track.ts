@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { createCalibratedEstimator } from "../calibrate/apply.js";
 import { InputError, UsageError } from "../errors.js";
 import { CaptureRecorder } from "../formats/capture.js";
 import { STANDARD_STREAM } from "../formats/input.js";
@@ -10,7 +11,6 @@ import { runLive } from "../link/live.js";
 import { summarizeLink } from "../link/summary.js";
 import type { Sink } from "../pipeline.js";
 import { BAUD_RATES } from "../site/schema.js";
-import { createEstimator } from "../solve/estimator.js";
 import { stopSignal } from "./interrupt.js";
 import { addSolveOptions, integerParser, loadSolveOptions, parsePositiveNumber, type SolveFlags } from "./options.js";
 import { printable, printWarning as warn } from "./warnings.js";
@@ -33,10 +33,10 @@ async function track(flags: TrackFlags): Promise<void> {
   if (flags.seconds && flags.seconds * 1000 > MAX_TIMER_MS) {
     throw new UsageError("--seconds cannot be more than 24 days; leave it out to run until stopped");
   }
-  const { options, site } = await loadSolveOptions(flags);
+  const { options, site, inputs } = await loadSolveOptions(flags);
   const connect = connectorFor(flags.port, flags.baud ? [flags.baud] : baudRatesFrom(site?.ranging.baud));
-  const estimator = createEstimator(options);
-  const positions = positionsWriter(openOutput(undefined, [flags.anchors, flags.site]));
+  const estimator = createCalibratedEstimator(options);
+  const positions = positionsWriter(openOutput(undefined, inputs));
   let positionCount = 0;
   const print: Sink = {
     write(fixes) {

@@ -1,7 +1,7 @@
 /** The calibration file. See docs/calibration.md. */
 import { Document, visit } from "yaml";
 import { z } from "zod";
-import type { Calibration } from "../calibrate/calibration.js";
+import { type Calibration, mergeCalibrations } from "../calibrate/calibration.js";
 import { idSchema, pointSchema } from "../site/schema.js";
 import type { Warn } from "../types.js";
 import { readYaml } from "./yaml.js";
@@ -48,13 +48,20 @@ const calibrationSchema = z
   })
   .refine(({ delays, bias, flight }) => delays ?? bias ?? flight, "expected a section: delays, bias or flight");
 
-export async function readCalibration(path: string, warn?: Warn): Promise<Calibration> {
+async function readOne(path: string, warn?: Warn): Promise<Calibration> {
   const { delays, bias, flight } = await readYaml(path, calibrationSchema, warn);
   return {
     delays: delays?.map(({ id, ticks, was_ticks }) => ({ id, ticks, wasTicks: was_ticks })),
     bias,
     flight: flight?.map(({ id, offset_m, shift_m }) => ({ id, offsetM: offset_m, shift: shift_m })),
   };
+}
+
+/** Reads one calibration file, or several as one. Where they overlap, the later wins. */
+export async function readCalibration(paths: string | readonly string[], warn?: Warn): Promise<Calibration> {
+  let calibration: Calibration = {};
+  for (const path of [paths].flat()) calibration = mergeCalibrations(calibration, await readOne(path, warn));
+  return calibration;
 }
 
 /** Lengths to a tenth of a millimetre. Adding zero turns −0 into 0. */

@@ -6,14 +6,29 @@ import { quote, RowMistake } from "./table/mistake.js";
 import { readTable } from "./table/reader.js";
 import type { Row } from "./table/row.js";
 
-const RANGE: Column = { name: "range_m", quantity: "length", aliases: ["range", "distance", "dist"] };
+export const RANGE: Column = { name: "range_m", quantity: "length", aliases: ["range", "distance", "dist"] };
 const FILTERED: Column = { name: "filtered_m", quantity: "length", aliases: ["filtered"], optional: true };
-const RX_POWER: Column = { name: "rx_power_dbm", quantity: "power", aliases: ["rxpower"], optional: true };
+export const RX_POWER: Column = { name: "rx_power_dbm", quantity: "power", aliases: ["rxpower"], optional: true };
 const FP_POWER: Column = { name: "fp_power_dbm", quantity: "power", aliases: ["fppower"], optional: true };
-const COLUMNS = [TIME, TAG, ANCHOR, RANGE, FILTERED, RX_POWER, FP_POWER];
+const DELAY: Column = { name: "delay_ticks", quantity: "id", aliases: ["delayticks"], optional: true };
+const BIAS_CALIBRATED: Column = {
+  name: "bias_calibrated",
+  quantity: "id",
+  aliases: ["biascalibrated"],
+  optional: true,
+};
+const COLUMNS = [TIME, TAG, ANCHOR, RANGE, FILTERED, RX_POWER, FP_POWER, DELAY, BIAS_CALIBRATED];
 
 /** Beyond the radio's reach indoors, so a larger number with no unit is more likely centimetres or millimetres. */
 const MAX_UNITLESS_RANGE_M = 200;
+
+export function checkRangeUnit(row: Row, column: Column, rangeM: number): void {
+  if (rangeM <= MAX_UNITLESS_RANGE_M || row.hasUnit(column)) return;
+  const [name] = column.aliases;
+  throw new RowMistake(
+    `a range of ${rangeM} is unlikely to be in metres; name the column ${name}_mm, ${name}_cm or ${name}_m`,
+  );
+}
 
 export function startsWithRangesHeader(head: Buffer): boolean {
   const lineEnd = head.indexOf("\n");
@@ -34,17 +49,15 @@ export function readRanges(input: Input, warn: Warn, anchors?: readonly Anchor[]
       filteredM: row.optionalNumber(FILTERED),
       rxPowerDbm: row.optionalNumber(RX_POWER),
       fpPowerDbm: row.optionalNumber(FP_POWER),
+      delayTicks: row.optionalNumber(DELAY),
+      biasCalibrated: row.has(BIAS_CALIBRATED) ? Boolean(row.optionalNumber(BIAS_CALIBRATED)) : undefined,
     };
     if (anchorIds && !anchorIds.has(range.anchor)) {
       throw new RowMistake(
         `unknown anchor ${quote(range.anchor)}; the anchors are ${quote([...anchorIds].join(", "))}`,
       );
     }
-    if (range.rangeM > MAX_UNITLESS_RANGE_M && !row.hasUnit(RANGE)) {
-      throw new RowMistake(
-        `a range of ${range.rangeM} is unlikely to be in metres; name the column range_mm, range_cm or range_m`,
-      );
-    }
+    checkRangeUnit(row, RANGE, range.rangeM);
     order.check(range.tag, range.timeS);
     return range;
   }

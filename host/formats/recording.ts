@@ -21,12 +21,16 @@ export async function openRecording(folder: string, scenario: Scenario, inputs: 
   } catch (error) {
     throw fileError(error, "write", folder);
   }
+  const { paths } = scenario.calibration;
   const outputs: Output[] = [];
   const discard = (): void => outputs.forEach((output) => output.discard());
-  const open = (name: string): Output => outputs[outputs.push(openOutput(join(folder, name), inputs)) - 1];
+  const open = (name: string): Output =>
+    outputs[outputs.push(openOutput(join(folder, name), [...inputs, ...paths])) - 1];
   try {
     await anchorsWriter(open("anchors.csv")).write(anchorsOf(scenario));
-    const ranges = rangesWriter(open("ranges.csv"), ["rx_power_dbm", "fp_power_dbm"]);
+    // These keep solve from applying the boards' calibration again.
+    const applied = paths.length > 0 ? (["delay_ticks", "bias_calibrated"] as const) : [];
+    const ranges = rangesWriter(open("ranges.csv"), ["rx_power_dbm", "fp_power_dbm", ...applied]);
     const truth = truthWriter(open("truth.csv"));
     const capture = open("capture.bin");
     return {

@@ -3,13 +3,15 @@ import { InputError } from "../errors.js";
 import { BUILT_IN_SCENARIOS } from "../sim/built-in.js";
 import { type Scenario, scenarioSchema } from "../sim/scenario.js";
 import type { Warn } from "../types.js";
+import { withCalibration } from "./site.js";
 import { readYaml } from "./yaml.js";
 
 /** A built-in scenario by its name, or else a scenario file. */
 export async function readScenario(nameOrPath: string, warn?: Warn): Promise<Scenario> {
   const builtIn = BUILT_IN_SCENARIOS.get(nameOrPath);
   if (builtIn) return scenarioSchema.parse(builtIn);
-  if (existsSync(nameOrPath)) return readYaml(nameOrPath, scenarioSchema, warn);
+  if (existsSync(nameOrPath))
+    return withCalibration(await readYaml(nameOrPath, scenarioSchema, warn), nameOrPath, warn);
   const names = [...BUILT_IN_SCENARIOS.keys()].join(", ");
   throw new InputError(`"${nameOrPath}" is neither a file nor a built-in scenario (${names})`);
 }

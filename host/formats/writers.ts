@@ -23,6 +23,8 @@ const OPTIONAL_RANGE_CELLS = {
   filtered_m: (range: Range) => metres(range.filteredM),
   rx_power_dbm: (range: Range) => fixed(range.rxPowerDbm, 2),
   fp_power_dbm: (range: Range) => fixed(range.fpPowerDbm, 2),
+  delay_ticks: (range: Range) => fixed(range.delayTicks, 0),
+  bias_calibrated: (range: Range) => (range.biasCalibrated ? "1" : "0"),
 };
 export type OptionalRangeColumn = keyof typeof OPTIONAL_RANGE_CELLS;
 

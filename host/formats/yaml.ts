@@ -51,7 +51,8 @@ function describe(issue: z.core.$ZodIssue, document: Document): { offset: number
   return (unknownKeys ? issue.keys.map((key) => [...issue.path, key]) : [issue.path]).map((path) => {
     const { offset, present } = locate(document, path);
     const key = path.map((step) => (typeof step === "number" ? `[${step}]` : `.${String(step)}`)).join("");
-    const cause = unknownKeys ? "unknown key" : present ? issue.message.replace(/^Invalid \w+: /, "") : "missing";
+    const isExplained = present || (issue.code === "custom" && issue.params?.explainsAbsence === true);
+    const cause = unknownKeys ? "unknown key" : isExplained ? issue.message.replace(/^Invalid \w+: /, "") : "missing";
     return { offset, cause: key === "" ? cause : `${key.replace(/^\./, "")}: ${cause}` };
   });
 }

@@ -1,10 +1,11 @@
 /** Stores settings on a board, and makes sure that it runs on them. */
 import { InputError } from "../errors.js";
-import { Command, Role, SETTINGS_VERSION, SettingsState, StoredSettings } from "../layout/index.js";
+import { Calibrated, Command, Role, SETTINGS_VERSION, SettingsState, StoredSettings } from "../layout/index.js";
 import type { Connect } from "../link/connection.js";
 import type { Status } from "../link/status.js";
 import { DEFAULT_LISTENER_ID, type NodeSettings, nodeSettings } from "../site/node-settings.js";
-import type { Site } from "../site/schema.js";
+import type { UnsurveyedSite } from "../site/schema.js";
+import type { Warn } from "../types.js";
 import { type BoardClient, type ClientOptions, Refusal, withBoard } from "./client.js";
 
 const MAX_WRITES = 3;
@@ -17,7 +18,7 @@ export interface NodeChoice {
 
 /** Refuses an id that would silently give the board another role than the one asked for. */
 export function chooseSettings(
-  site: Site,
+  site: UnsurveyedSite,
   { id = String(DEFAULT_LISTENER_ID), listener, reportUsb }: NodeChoice,
 ): NodeSettings {
   const ids = (nodes: readonly { id: string }[]): string => nodes.map((node) => node.id).join(", ") || "none";
@@ -32,6 +33,22 @@ export function chooseSettings(
   }
   const settings = nodeSettings(site, id);
   return { ...settings, reportsOverUsb: Number(reportUsb === true || settings.role === Role.Listener) };
+}
+
+/** Says which parts of the site's calibration these settings do not carry. */
+export function warnOfUnloaded({ calibration }: UnsurveyedSite, settings: NodeSettings, warn: Warn): void {
+  const { delays, bias, flight } = calibration;
+  const id = String(settings.id);
+  if (delays && settings.role !== Role.Listener && !delays.some((delay) => delay.id === id)) {
+    warn({ code: "no-calibrated-delay", message: `the calibration has no antenna delay for node ${id}` });
+  }
+  if (settings.role !== Role.Anchor) return;
+  const staysOnHost = (what: string): void =>
+    warn({ code: "stays-on-host", message: `${what}; give the calibration to solve and track, which apply it` });
+  if (bias && !(settings.calibrated & Calibrated.Bias)) {
+    staysOnHost(`the bias table goes by ${bias.by} and the site's ranging.bias does not, so it is not loaded`);
+  }
+  if (flight) staysOnHost("corrections from a flight are not loaded onto boards");
 }
 
 async function holds(board: BoardClient, wanted: Uint8Array): Promise<boolean> {

@@ -1,13 +1,14 @@
 /** From a site file to the settings that each of its boards is given. */
+import { addBiasRows } from "../calibrate/bias-rows.js";
 import { InputError } from "../errors.js";
-import { BankKind, BiasIndex, BROADCAST_ID, MAX_BIAS_ROWS, Role, type Settings } from "../layout/index.js";
+import { BankKind, BiasIndex, BROADCAST_ID, Calibrated, MAX_BIAS_ROWS, Role, type Settings } from "../layout/index.js";
 import type { RecordOf } from "../layout/struct.js";
 import { biasByDistance, biasByReportedLevel, THESIS_BIAS_BY_DISTANCE } from "../radio/bias.js";
 import type { Curve } from "../radio/curve.js";
 import type { RadioMode } from "../radio/mode.js";
 import { radioModeOf } from "./radio-mode.js";
 import { dutyCostUus, planSite } from "./schedule.js";
-import type { Site } from "./schema.js";
+import type { UnsurveyedSite } from "./schema.js";
 
 export type NodeSettings = RecordOf<typeof Settings>;
 
@@ -22,7 +23,7 @@ export function radioId(id: string): number {
   throw new InputError(`id "${id}" cannot go on the air: a board's id is a whole number from 0 to ${BROADCAST_ID - 1}`);
 }
 
-function biasTable(bias: Site["ranging"]["bias"], mode: RadioMode): [index: number, rows: Curve] {
+function biasTable(bias: UnsurveyedSite["ranging"]["bias"], mode: RadioMode): [index: number, rows: Curve] {
   if (bias === "none") return [BiasIndex.None, []];
   if (bias === "distance") return [BiasIndex.Distance, biasByDistance(mode)];
   if (bias === "level") return [BiasIndex.Level, biasByReportedLevel(mode)];
@@ -36,8 +37,17 @@ function biasTable(bias: Site["ranging"]["bias"], mode: RadioMode): [index: numb
   return [bias.by === "level" ? BiasIndex.Level : BiasIndex.Distance, rows];
 }
 
+/** A board has one table, so it can take a calibration's only if the site's goes by the same thing, or is empty. */
+function calibratedBiasTable(site: UnsurveyedSite, mode: RadioMode): [index: number, rows: Curve, calibrated: boolean] {
+  const [index, rows] = biasTable(site.ranging.bias, mode);
+  const { bias } = site.calibration;
+  const wanted = bias?.by === "level" ? BiasIndex.Level : BiasIndex.Distance;
+  if (!bias || (index !== BiasIndex.None && index !== wanted)) return [index, rows, false];
+  return [wanted, addBiasRows(rows, bias, MAX_BIAS_ROWS), true];
+}
+
 /** The settings of the tag or anchor with this id in the site; any other id is a listener's. */
-export function nodeSettings(site: Site, id: string): NodeSettings {
+export function nodeSettings(site: UnsurveyedSite, id: string): NodeSettings {
   const shared = site.tags.find((tag) => site.anchors.some((anchor) => anchor.id === tag.id));
   if (shared) throw new InputError(`id "${shared.id}" is both a tag and an anchor; every board needs an id of its own`);
   const slot = site.tags.findIndex((tag) => tag.id === id);
@@ -47,14 +57,16 @@ export function nodeSettings(site: Site, id: string): NodeSettings {
   const mode = radioModeOf(site.radio);
   const { exchange, anchorsPerRound, anchorsPerPoll, slotUus, cycleUus } = planSite(site);
   const { tagFramesS, anchorFramesS, ...exchangeTimes } = exchange;
-  const { bank, bias, drift, scheme, baud } = site.ranging;
-  const [biasIndex, biasRows] = biasTable(bias, mode);
+  const { bank, drift, scheme, baud } = site.ranging;
+  const [biasIndex, biasRows, isBiasCalibrated] = calibratedBiasTable(site, mode);
+  const measured = node && site.calibration.delays?.find((delay) => delay.id === id);
+  const delayTicks = measured ? Math.round(measured.ticks) : node?.antenna_delay_ticks;
   return {
     role,
     reportsOverUsb: Number(role === Role.Listener),
     id: radioId(id),
     panId: site.radio.pan_id,
-    antennaDelayTicks: node?.antenna_delay_ticks ?? TYPICAL_ANTENNA_DELAY_TICKS,
+    antennaDelayTicks: delayTicks ?? TYPICAL_ANTENNA_DELAY_TICKS,
     baud,
     radio: { ...mode, crystalTrim: node?.crystal_trim ?? 0 },
     schedule: {
@@ -67,7 +79,7 @@ export function nodeSettings(site: Site, id: string): NodeSettings {
       singleSided: Number(scheme === "single-sided"),
       slot: Math.max(slot, 0),
     },
-    calibrated: Number(node?.antenna_delay_ticks !== undefined),
+    calibrated: (delayTicks === undefined ? 0 : Calibrated.AntennaDelay) | (isBiasCalibrated ? Calibrated.Bias : 0),
     bank: bank === "thesis" ? BankKind.Thesis : BankKind.Default,
     biasIndex,
     biasRowCount: biasRows.length,

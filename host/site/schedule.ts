@@ -5,7 +5,7 @@ import { SECONDS_PER_UUS, UUS_SHIFT } from "../layout/index.js";
 import { bytesOnLine } from "../link/wire.js";
 import { type Exchange, planExchange } from "./exchange.js";
 import { radioModeOf } from "./radio-mode.js";
-import { BAUD_RATES, type Site } from "./schema.js";
+import { BAUD_RATES, type UnsurveyedSite } from "./schema.js";
 
 /** Enough for a drone's position loop, and leaves most of the air free. */
 const COMFORTABLE_RATE_HZ = 100;
@@ -33,7 +33,13 @@ export interface SitePlan {
   serialBytesPerS: number;
 }
 
-function checkCounts({ tags, anchors }: Site): void {
+/** Rounded down, so that the figure can be copied into `ranging.rate_hz`. */
+export function attainableHz(rateHz: number): number {
+  const stepsPerHz = rateHz < 1 ? 1000 : 10;
+  return Math.floor(rateHz * stepsPerHz) / stepsPerHz;
+}
+
+function checkCounts({ tags, anchors }: UnsurveyedSite): void {
   if (tags.length === 0) throw new InputError("the site lists no tags, so there is nothing to schedule; add `tags:`");
   for (const [nodes, name, most] of [
     [tags, "tags", MAX_TAGS],
@@ -45,7 +51,7 @@ function checkCounts({ tags, anchors }: Site): void {
   }
 }
 
-function tightestLimit(site: Site, exchange: Exchange, anchorsPerRound: number, exchanges: number): Limit {
+function tightestLimit(site: UnsurveyedSite, exchange: Exchange, anchorsPerRound: number, exchanges: number): Limit {
   const tagCount = site.tags.length;
   const { baud } = site.ranging;
   const lineBytesPerS = (USABLE_SHARE_OF_LINE * baud) / BITS_PER_SERIAL_BYTE;
@@ -74,7 +80,7 @@ export function dutyCostUus(framesS: number[]): number {
 }
 
 /** Throws an InputError, with the reason and the highest rate that fits, if the site asks for too much. */
-export function planSite(site: Site): SitePlan {
+export function planSite(site: UnsurveyedSite): SitePlan {
   checkCounts(site);
   const { ranging } = site;
   const anchorsPerRound = Math.min(ranging.anchors_per_round, site.anchors.length);
@@ -104,9 +110,8 @@ export function planSite(site: Site): SitePlan {
   const wantedHz =
     ranging.rate_hz === "max" ? limit.rateHz : (ranging.rate_hz ?? Math.min(COMFORTABLE_RATE_HZ, limit.rateHz));
   if (wantedHz > limit.rateHz) {
-    const highestHz = Math.floor(limit.rateHz * 10) / 10;
     throw new InputError(
-      `ranging.rate_hz ${wantedHz} does not fit: the highest rate is ${highestHz} Hz, set by ${limit.cause}`,
+      `ranging.rate_hz ${wantedHz} does not fit: the highest rate is ${attainableHz(limit.rateHz)} Hz, set by ${limit.cause}`,
     );
   }
 

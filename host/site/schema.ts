@@ -1,5 +1,6 @@
 /** The site file: one description of a room's anchors, tags and radio, for every command. See docs/site.md. */
 import { z } from "zod";
+import type { Calibration } from "../calibrate/calibration.js";
 import { BROADCAST_ID, DEFAULT_BAUD, FAST_BAUD, MAX_ANCHORS_PER_ROUND } from "../layout/index.js";
 import type { Anchor, Point } from "../types.js";
 
@@ -59,20 +60,46 @@ export const rangingSchema = z.strictObject({
     .prefault({}),
 });
 
+/** The schema gives the paths as typed. The file's reader resolves them, and adds what the files hold. */
+export interface SiteCalibration extends Calibration {
+  paths: readonly string[];
+}
+
+const pathSchema = z.string().min(1);
+const calibrationPathsSchema = z
+  .union([pathSchema, z.array(pathSchema)], "expected a path, or a list of paths")
+  .default([])
+  .transform((paths): SiteCalibration => ({ paths: [paths].flat() }));
+
+const positionSchema = z
+  .unknown()
+  .refine((position) => position !== undefined, {
+    error: "missing; measure it, or let the anchors find their positions with uwbloc survey",
+    params: { explainsAbsence: true },
+  })
+  .pipe(pointSchema);
+
 export const siteFields = {
   version: z.literal(SITE_VERSION, `this uwbloc reads site files of version ${SITE_VERSION}`).default(SITE_VERSION),
-  anchors: z.array(z.strictObject({ ...nodeFields, position: pointSchema })).min(1),
+  anchors: z.array(z.strictObject({ ...nodeFields, position: positionSchema })).min(1),
   tags: z.array(z.strictObject(nodeFields)).default([]),
   room: z.strictObject({ min: pointSchema, max: pointSchema }).optional(),
   side: z.enum(["below", "above"]).optional(),
   radio: radioSchema.prefault({}),
   ranging: rangingSchema.prefault({}),
+  calibration: calibrationPathsSchema,
 };
 
-type SiteFields = z.output<z.ZodObject<typeof siteFields>>;
+const unsurveyedFields = z.strictObject({
+  ...siteFields,
+  anchors: z.array(z.strictObject({ ...nodeFields, position: pointSchema.optional() })).min(1),
+});
+
+/** A site whose anchors need not have positions yet, which is enough to configure its boards. */
+export type UnsurveyedSite = z.output<typeof unsurveyedFields>;
 
 /** The rules that span several keys. */
-export function checkSite(site: SiteFields, context: z.RefinementCtx): void {
+export function checkSite(site: UnsurveyedSite, context: z.RefinementCtx): void {
   const complain = (message: string, ...path: (string | number)[]): void =>
     context.addIssue({ code: "custom", message, path });
   for (const list of ["anchors", "tags"] as const) {
@@ -85,9 +112,17 @@ export function checkSite(site: SiteFields, context: z.RefinementCtx): void {
   }
 }
 
+export const unsurveyedSiteSchema = unsurveyedFields.superRefine(checkSite);
 export const siteSchema = z.strictObject(siteFields).superRefine(checkSite);
 export type Site = z.output<typeof siteSchema>;
 
 export function anchorsOf(site: Site): Anchor[] {
   return site.anchors.map(({ id, position }) => ({ id, ...position }));
+}
+
+/** The antenna delays that the site file itself gives, by id. */
+export function setDelayTicksOf({ anchors, tags }: UnsurveyedSite): Map<string, number> {
+  return new Map(
+    [...anchors, ...tags].flatMap(({ id, antenna_delay_ticks: ticks }) => (ticks === undefined ? [] : [[id, ticks]])),
+  );
 }
