@@ -39,9 +39,11 @@ export class RangeCorrector {
 
   correct(range: Range): Range {
     const delayErrorM = this.#delayErrorTicks(range) * METRES_PER_TICK;
-    const offsetM = this.#flight.get(range.anchor)?.offsetM ?? 0;
-    const corrected = (measuredM: number): number =>
-      measuredM - delayErrorM - this.#biasM(range, measuredM - delayErrorM) - offsetM;
+    const { offsetM = 0, scale = 0 } = this.#flight.get(range.anchor) ?? {};
+    const corrected = (measuredM: number): number => {
+      const afterDelaysM = measuredM - delayErrorM;
+      return (afterDelaysM - this.#biasM(range, afterDelaysM)) * (1 - scale) - offsetM;
+    };
     const { rangeM, filteredM } = range;
     return {
       ...range,

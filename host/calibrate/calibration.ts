@@ -18,10 +18,11 @@ export interface BiasTable {
   noiseSigmaM?: number;
 }
 
-/** An anchor's ranges read as if it stood `shift` away from its listed position, and were `offsetM` too long. */
+/** An anchor's ranges read as if it stood `shift` away from its listed position, and were `offsetM + scale × range` too long. */
 export interface AnchorCorrection {
   id: string;
   offsetM: number;
+  scale?: number;
   shift?: Point;
 }
 

@@ -1,6 +1,13 @@
 import type { Command } from "commander";
+import { addCalibrateBiasCommand } from "./calibrate-bias.js";
+import { addCalibrateDelaysCommand } from "./calibrate-delays.js";
+import { addCalibrateFlightCommand } from "./calibrate-flight.js";
 
-const SUBCOMMANDS: ((calibrate: Command) => void)[] = [];
+const SUBCOMMANDS: ((calibrate: Command) => void)[] = [
+  addCalibrateDelaysCommand,
+  addCalibrateBiasCommand,
+  addCalibrateFlightCommand,
+];
 
 export function addCalibrateCommand(program: Command): void {
   const calibrate = program

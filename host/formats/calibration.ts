@@ -9,6 +9,8 @@ import { readYaml } from "./yaml.js";
 const CALIBRATION_VERSION = 1;
 /** A forgotten antenna delay makes ranges 154 m long; anything beyond that is a mistake of units. */
 const MAX_CORRECTION_M = 200;
+/** Real ones are a few hundredths. This catches a factor, such as 1.02, typed for its excess. */
+const MAX_SCALE = 0.5;
 
 const ticksSchema = z.number().min(0).max(0xffff);
 const correctionSchema = z.number().min(-MAX_CORRECTION_M).max(MAX_CORRECTION_M);
@@ -43,7 +45,12 @@ const calibrationSchema = z
     delays: listById(z.strictObject({ id: idSchema, ticks: ticksSchema, was_ticks: ticksSchema })).optional(),
     bias: biasSchema.optional(),
     flight: listById(
-      z.strictObject({ id: idSchema, offset_m: correctionSchema, shift_m: pointSchema.optional() }),
+      z.strictObject({
+        id: idSchema,
+        offset_m: correctionSchema,
+        scale: z.number().min(-MAX_SCALE).max(MAX_SCALE).optional(),
+        shift_m: pointSchema.optional(),
+      }),
     ).optional(),
   })
   .refine(({ delays, bias, flight }) => delays ?? bias ?? flight, "expected a section: delays, bias or flight");
@@ -53,7 +60,7 @@ async function readOne(path: string, warn?: Warn): Promise<Calibration> {
   return {
     delays: delays?.map(({ id, ticks, was_ticks }) => ({ id, ticks, wasTicks: was_ticks })),
     bias,
-    flight: flight?.map(({ id, offset_m, shift_m }) => ({ id, offsetM: offset_m, shift: shift_m })),
+    flight: flight?.map(({ id, offset_m, scale, shift_m }) => ({ id, offsetM: offset_m, scale, shift: shift_m })),
   };
 }
 
@@ -77,9 +84,10 @@ export function formatCalibration({ delays, bias, flight }: Calibration): string
       noise_sigma_m: bias.noiseSigmaM && rounded(bias.noiseSigmaM),
       rows: bias.rows.map((row) => row.map(rounded)),
     },
-    flight: flight?.map(({ id, offsetM, shift }) => ({
+    flight: flight?.map(({ id, offsetM, scale, shift }) => ({
       id,
       offset_m: rounded(offsetM),
+      scale: scale && rounded(scale),
       shift_m: shift && [shift.xM, shift.yM, shift.zM].map(rounded),
     })),
   });

@@ -8,6 +8,8 @@ const MAX_TIME_S = 1e11;
 /** Room for coordinates measured from the Earth's centre. */
 const MAX_MAGNITUDE = 1e8;
 const NO_VALUE = /^(?:|-|nan|n\/?a|#n\/a|null|none)$/i;
+/** The logarithm of a reading of zero. */
+const NO_POWER = /^-inf(?:inity)?$/i;
 
 /** The current row of a table, read by column in SI units. One object serves every row. */
 export class Row {
@@ -58,6 +60,7 @@ export class Row {
     if (!field) return undefined;
     const value = this.#parse(field);
     if (Math.abs(value) <= MAX_MAGNITUDE) return value;
+    if (column.quantity === "power" && NO_POWER.test(this.cells[field.index])) return undefined;
     return NO_VALUE.test(this.cells[field.index]) ? undefined : this.#refuse(field, value);
   }
 

@@ -1,0 +1,41 @@
+import { type Command, Option } from "commander";
+import { type BiasFit, fitBias } from "../calibrate/bias.js";
+import type { BiasTable } from "../calibrate/calibration.js";
+import { formatCalibration } from "../formats/calibration.js";
+import { withOutput } from "../formats/output.js";
+import { readSamples } from "../formats/samples.js";
+import { centimetres, printSummary } from "./calibrate-summary.js";
+import { printWarning } from "./warnings.js";
+
+function describe(fit: BiasFit, obstructedCount: number): string {
+  const { by, rows, noiseSigmaM } = fit.table;
+  const line = (input: string, bias: string): string => input.padStart(11) + bias.padStart(10);
+  const leftOut = obstructedCount > 0 ? `, leaving out ${obstructedCount} with no line of sight` : "";
+  return [
+    `Used ${fit.sampleCount} samples at ${fit.distanceCount} distance${fit.distanceCount === 1 ? "" : "s"}${leftOut}.`,
+    `Noise σ: ${centimetres(noiseSigmaM)} cm`,
+    line(by === "level" ? "level, dBm" : "measured, m", "bias, cm"),
+    ...rows.map(([at, biasM]) => line(at.toFixed(2), centimetres(biasM))),
+    `Median error of these samples: ${centimetres(fit.errorBeforeM)} cm before, ${centimetres(fit.errorAfterM)} cm after.`,
+  ].join("\n");
+}
+
+async function calibrateBias(samplesPath: string, flags: { by: BiasTable["by"]; output?: string }): Promise<void> {
+  const summary = await withOutput(flags.output, [samplesPath], async (output) => {
+    const { samples, obstructedCount } = await readSamples(samplesPath, printWarning);
+    const fit = fitBias(samples, flags.by, printWarning);
+    await output.write(formatCalibration({ bias: fit.table }));
+    return describe(fit, obstructedCount);
+  });
+  printSummary(summary, flags.output);
+}
+
+export function addCalibrateBiasCommand(calibrate: Command): void {
+  calibrate
+    .command("bias")
+    .description("find the noise and a bias table from ranges at known distances")
+    .argument("<samples>", "true_m,range_m, and optionally rx_power_dbm and condition; - is standard input")
+    .addOption(new Option("--by <input>", "what the table goes by").choices(["distance", "level"]).default("distance"))
+    .option("-o, --output <file>", "write the calibration here instead of to standard output")
+    .action(calibrateBias);
+}

@@ -1,0 +1,68 @@
+import type { Command } from "commander";
+import { type CalibratedSolveOptions, RangeCorrector } from "../calibrate/apply.js";
+import { findClockOffsetS, pairWithTruth } from "../calibrate/flight-samples.js";
+import { type AnchorFit, fitFlight } from "../calibrate/flight.js";
+import { InputError } from "../errors.js";
+import { formatCalibration } from "../formats/calibration.js";
+import { inputName } from "../formats/input.js";
+import { readLog } from "../formats/log.js";
+import { withOutput } from "../formats/output.js";
+import { readPositions } from "../formats/positions.js";
+import type { Range } from "../types.js";
+import { centimetres, printSummary } from "./calibrate-summary.js";
+import { addAnchorOptions, loadSolveOptions, refuseSharedStandardInput, type SolveFlags } from "./options.js";
+import { printable, printWarning as warn } from "./warnings.js";
+
+interface FlightFlags extends SolveFlags {
+  truth: string;
+  alignClock?: boolean;
+  output?: string;
+}
+
+function describe(fits: readonly AnchorFit[], clockOffsetS?: number): string {
+  const line = (cells: string[]): string => cells.map((cell) => cell.padStart(13)).join("");
+  return [
+    ...(clockOffsetS === undefined ? [] : [`The truth's clock is ${clockOffsetS.toFixed(3)} s ahead of the log's.`]),
+    line(["anchor", "ranges", "before, cm", "after, cm", "scatter, cm"]),
+    ...fits.map(({ correction, sampleCount, errorBeforeM, errorAfterM, scatterM }) =>
+      line([printable(correction.id), `${sampleCount}`, ...[errorBeforeM, errorAfterM, scatterM].map(centimetres)]),
+    ),
+  ].join("\n");
+}
+
+/** After the delays and the bias table in force, but not the flight corrections that the new ones will replace. */
+async function readCorrectedRanges(path: string, options: CalibratedSolveOptions): Promise<Range[]> {
+  const corrector = new RangeCorrector({ ...options, calibration: { ...options.calibration, flight: undefined } });
+  const ranges: Range[] = [];
+  for await (const batch of readLog(path, { anchors: options.anchors, warn })) {
+    for (const range of batch) ranges.push(corrector.correct(range));
+  }
+  if (ranges.length === 0) throw new InputError(`${inputName(path)} holds no ranges`);
+  return ranges;
+}
+
+async function calibrateFlight(logPath: string, flags: FlightFlags): Promise<void> {
+  refuseSharedStandardInput([logPath, flags.truth, flags.anchors, flags.site, ...(flags.calibration ?? [])]);
+  const { options, inputs } = await loadSolveOptions(flags);
+  const summary = await withOutput(flags.output, [logPath, flags.truth, ...inputs], async (output) => {
+    const truth = await readPositions(flags.truth, warn);
+    const ranges = await readCorrectedRanges(logPath, options);
+    const clockOffsetS = flags.alignClock ? findClockOffsetS(ranges, truth, options) : undefined;
+    const fits = fitFlight(pairWithTruth(ranges, truth, clockOffsetS ?? 0, warn), options.anchors, warn);
+    await output.write(formatCalibration({ flight: fits.map(({ correction }) => correction) }));
+    return describe(fits, clockOffsetS);
+  });
+  printSummary(summary, flags.output);
+}
+
+export function addCalibrateFlightCommand(calibrate: Command): void {
+  const command = calibrate
+    .command("flight")
+    .description("find each anchor's correction from a flight with motion-capture truth")
+    .argument("<log>", "a range CSV or a capture; - is standard input");
+  addAnchorOptions(command)
+    .requiredOption("--truth <file>", "the true path, in the anchors' frame: time_s,tag,x_m,y_m,z_m")
+    .option("--align-clock", "first find the offset between the log's clock and the truth's")
+    .option("-o, --output <file>", "write the calibration here instead of to standard output")
+    .action(calibrateFlight);
+}
