@@ -3,7 +3,7 @@ import { INTERFACE_VERSION } from "./layout";
 import { mailbox } from "./mailbox";
 
 export * from "./filter/replay";
-export { onHealth, onReceived, onStart, onWake } from "./protocol/node";
+export { onCommand, onHealth, onReceived, onStart, onWake } from "./protocol/node";
 
 export function interfaceVersion(): i32 {
   return INTERFACE_VERSION;

@@ -31,10 +31,11 @@ export function postMessage(type: MessageType, length: i32): void {
 
 /** With no loop, which would cost four times as much. */
 export function copyReport(to: usize, from: usize): void {
-  if (RangeReport.SIZE != 24) ERROR("copyReport must follow the size of RangeReport");
+  if (RangeReport.SIZE != 26) ERROR("copyReport must follow the size of RangeReport");
   store<u64>(to, load<u64>(from));
   store<u64>(to, load<u64>(from, 8), 8);
   store<u64>(to, load<u64>(from, 16), 16);
+  store<u16>(to, load<u16>(from, 24), 24);
 }
 
 /** Copies whole 8-byte words, so up to 7 bytes more than `length`. */

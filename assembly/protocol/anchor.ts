@@ -1,5 +1,16 @@
 // The anchor answers each Poll that names it, works out the range when the tag echoes its side, and reports it.
-import { Echo, Final, FrameKind, MAX_TAGS, Poll, PollFlag, RangeReport, Response } from "../layout";
+import {
+  Calibrated,
+  Echo,
+  Final,
+  FrameKind,
+  MAX_TAGS,
+  Poll,
+  PollFlag,
+  RangeReport,
+  ReportFlag,
+  Response,
+} from "../layout";
 import { copyReport, health, input, output, received, schedule, settings } from "../mailbox";
 import { doubleSidedTicks, senderRate, singleSidedTicks, spansAgree } from "../ranging/flight";
 import { ticksToUus, toSendTime, uusToTicks } from "../ranging/time";
@@ -114,9 +125,11 @@ function takePoll(): void {
   link.responseTicks = responseTicks;
   // The signal reached the antenna before it was stamped, and leaves it after.
   link.replyTicks = <u32>(responseTicks - nowTicks) + 2 * settings.antennaDelayTicks;
+  link.delayTicks = poll.antennaDelayTicks + settings.antennaDelayTicks;
   link.reportFlags =
-    (poll.flags & (index == count - 1 ? PollFlag.EndsRound | PollFlag.Uncalibrated : PollFlag.Uncalibrated)) |
-    (settings.calibrated ? 0 : PollFlag.Uncalibrated);
+    (poll.flags & (PollFlag.Uncalibrated | PollFlag.Survey | (index == count - 1 ? PollFlag.EndsRound : 0))) |
+    (settings.calibrated & Calibrated.AntennaDelay ? 0 : ReportFlag.Uncalibrated) |
+    (settings.calibrated & Calibrated.Bias ? ReportFlag.BiasCalibrated : 0);
   if (isSingleSided) return;
   awaited = link;
   wakeAt(nowTicks + uusToTicks(schedule.exchangeUus + schedule.leadUus));

@@ -1,11 +1,17 @@
 // What every role does with a frame: check its header on the way in, and write one on the way out.
-import { DUTY_PERIODS_PER_FRAME, FRAME_CONTROL, FrameHeader, FrameKind, SECONDS_PER_UUS } from "../layout";
+import {
+  DUTY_BURST_S,
+  DUTY_PERIODS_PER_FRAME,
+  FRAME_CONTROL,
+  FrameHeader,
+  FrameKind,
+  SECONDS_PER_UUS,
+} from "../layout";
 import { health, input, mailbox, output, received, schedule, sent, settings } from "../mailbox";
 import { ticksToUus, toStamp, uusToTicks } from "../ranging/time";
 import { nowTicks } from "./clock";
 
-/** Silence may be owed for this long, a burst of 39 ms on the air: under the 5 % that the rules allow in a second. */
-const DUTY_BURST_UUS: u32 = <u32>(<f32>8 / SECONDS_PER_UUS);
+const DUTY_BURST_UUS: u32 = <u32>(<f32>DUTY_BURST_S / SECONDS_PER_UUS);
 
 /** When the site's cycle of tag slots began, by this node's clock. */
 export let cycleStartTicks: i64 = 0;

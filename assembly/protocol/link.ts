@@ -1,6 +1,14 @@
 // What an anchor keeps for each tag, and the way from a flight time to a report.
 import { Bank } from "../filter/bank";
-import { MAX_TAGS, METRES_PER_TICK, RangeReport, ReportFlag, SECONDS_PER_UUS } from "../layout";
+import {
+  MAX_TAGS,
+  METRES_PER_TICK,
+  OBSTRUCTED_GAP_DB,
+  OBSTRUCTED_VARIANCE_FACTOR,
+  RangeReport,
+  ReportFlag,
+  SECONDS_PER_UUS,
+} from "../layout";
 import { input, settings } from "../mailbox";
 import { driftBiasM, tableBiasM } from "../ranging/bias";
 import { fpPowerCentiDbm, hasLevels, rxPowerCentiDbm } from "../ranging/level";
@@ -25,6 +33,7 @@ export class Link {
   /** The round of the exchange that is still open, or NO_ROUND. */
   round: i32;
   reportFlags: i32;
+  delayTicks: i32;
 }
 
 export const NO_ROUND = -1;
@@ -61,21 +70,24 @@ export function measure(link: Link, flightTicks: f32): bool {
   if (!(measuredM > MIN_RANGE_M && measuredM < MAX_RANGE_M && hasLevels(input.reception))) return false;
   const prfMhz = settings.radio.prfMhz;
   const rxCentiDbm = rxPowerCentiDbm(input.reception, prfMhz);
+  const fpCentiDbm = inline.always(fpPowerCentiDbm(input.reception, prfMhz));
+  const isObstructed = rxCentiDbm - fpCentiDbm > <f32>(OBSTRUCTED_GAP_DB * 100);
   const rangeM = measuredM - tableBiasM(settings, measuredM, rxCentiDbm * 0.01) - driftM;
 
   const responseTicks = link.responseTicks;
   const elapsedS = <f32>ticksToUus(responseTicks - link.lastRangeTicks) * SECONDS_PER_UUS;
   link.lastRangeTicks = responseTicks;
   const bank = Bank.at(link.slot);
-  const isAccepted = bank.update(settings.bank, rangeM, elapsedS, 1);
+  const isAccepted = bank.update(settings.bank, rangeM, elapsedS, isObstructed ? <f32>OBSTRUCTED_VARIANCE_FACTOR : 1);
 
   report.rangeM = rangeM;
   report.filteredM = bank.rangeM;
   report.filteredVarianceM2 = bank.varianceM2;
   report.rxPowerCentiDbm = <i32>rxCentiDbm;
-  report.fpPowerCentiDbm = <i32>inline.always(fpPowerCentiDbm(input.reception, prfMhz));
+  report.fpPowerCentiDbm = <i32>fpCentiDbm;
   report.tag = link.tag;
-  report.flags = link.reportFlags | (isAccepted ? 0 : ReportFlag.Outlier);
+  report.flags = link.reportFlags | (isAccepted ? 0 : ReportFlag.Outlier) | (isObstructed ? ReportFlag.Obstructed : 0);
+  report.delayTicks = link.delayTicks;
   report.leadingMember = bank.leadingMember;
   return true;
 }

@@ -1,26 +1,39 @@
 // Hands each event to the node's role.
-import { HealthMessage, MessageType, Role } from "../layout";
-import { copyWords, health, output, postMessage, received, settings } from "../mailbox";
+import { CoreCommand, FrameKind, HealthMessage, MessageType, Poll, PollFlag, Role } from "../layout";
+import { copyWords, health, input, output, postMessage, received, settings } from "../mailbox";
 import { anchorReceive, anchorStart, anchorWake } from "./anchor";
-import { advanceClock, cancelWake, startClock, uptimeUus } from "./clock";
+import { advanceClock, cancelWake, nowTicks, startClock, uptimeUus } from "./clock";
 import { duplicateWake, isDuplicate, noteDuplicate } from "./duplicate";
 import { acceptHeader, startFrames } from "./frames";
 import { updateDrift } from "./link";
 import { listenerReceive } from "./listener";
-import { tagReceive, tagStart, tagWake } from "./tag";
+import { inviteNextAnchor, turnTicks } from "./survey";
+import { isInRound, tagPauseForSurvey, tagReceive, tagStart, tagWake } from "./tag";
 
+/** As in the settings, but for an anchor that has its turn in a survey. */
 let role = Role.Unconfigured;
+let turnEndTicks: i64 = 0;
 
 function startRole(): void {
+  role = settings.role;
   cancelWake();
   if (role == Role.Tag) tagStart();
   else if (role == Role.Anchor) anchorStart();
 }
 
+function takeInvite(id: i32): void {
+  if (settings.role == Role.Tag) {
+    tagPauseForSurvey();
+  } else if (settings.role == Role.Anchor && id == settings.id) {
+    role = Role.Tag;
+    turnEndTicks = nowTicks + turnTicks();
+    tagStart();
+  }
+}
+
 export function onStart(): void {
-  role = settings.role;
   health.id = settings.id;
-  health.role = role;
+  health.role = settings.role;
   startClock();
   startFrames();
   updateDrift();
@@ -36,8 +49,18 @@ export function onReceived(): void {
   if (role == Role.Listener) return;
   if (received.source == settings.id) noteDuplicate();
   if (isDuplicate) return;
-  if (role == Role.Anchor) anchorReceive(kind);
+  if (kind == FrameKind.Invite) takeInvite(received.destination);
+  else if (role == Role.Anchor) anchorReceive(kind);
+  // A tag that missed the Invite still hears the anchor's Polls.
+  else if (kind == FrameKind.Poll && Poll.at(input.frame).flags & PollFlag.Survey) takeInvite(received.source);
   else if (role == Role.Tag) tagReceive(kind);
+}
+
+export function onCommand(): void {
+  advanceClock();
+  if (isDuplicate || input.reception.length == 0 || load<u8>(input.frame) != CoreCommand.Survey) return;
+  const id = inviteNextAnchor();
+  if (id >= 0) takeInvite(id);
 }
 
 export function onWake(): void {
@@ -45,7 +68,8 @@ export function onWake(): void {
   if (isDuplicate) {
     duplicateWake();
     if (!isDuplicate) startRole();
-  } else if (role == Role.Tag) tagWake();
+  } else if (role != settings.role && nowTicks >= turnEndTicks && !isInRound()) startRole();
+  else if (role == Role.Tag) tagWake();
   else anchorWake();
 }
 

@@ -46,9 +46,10 @@ function hasChoice(): bool {
   return <i32>settings.anchorCount > schedule.anchorsPerRound;
 }
 
-export function startPartners(): void {
+/** In a survey every round has a probe, as all distances are wanted. */
+export function startPartners(isSurvey: bool): void {
   probeIndex = schedule.anchorsPerRound - 1;
-  firstProbesLeft = <i32>settings.anchorCount - schedule.anchorsPerRound;
+  firstProbesLeft = isSurvey ? i32.MAX_VALUE : <i32>settings.anchorCount - schedule.anchorsPerRound;
   for (let index = 0; index < <i32>settings.anchorCount; index++) {
     const partner = partnerAt(index);
     partner.id = load<u16>(settings.anchorIds + index * 2);
@@ -111,4 +112,8 @@ export function choosePartners(round: i32): void {
   if (next.strengthCentiDb < SILENT_CENTI_DB && next == weakest) next = nextProbe();
   weakest.chosen = false;
   assignPlace(place, next);
+  // An anchor is deaf until it has answered, so the one that may be on USB always answers first.
+  if (next != partnerAt(0)) return;
+  assignPlace(place, partnerInPlace(0));
+  assignPlace(0, next);
 }

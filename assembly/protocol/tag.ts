@@ -1,16 +1,32 @@
 // The tag runs one round in its slot of every cycle: one or more exchanges of a Poll, Responses and a Final.
 // No node is the time keeper. Every frame says where in the cycle it left, and an idle tag follows the last it heard.
-import { BROADCAST_ID, Echo, Final, FrameKind, Poll, PollFlag, Response } from "../layout";
+import {
+  BROADCAST_ID,
+  Calibrated,
+  Echo,
+  Final,
+  FrameKind,
+  Poll,
+  PollFlag,
+  Response,
+  Role,
+  SECONDS_PER_UUS,
+} from "../layout";
 import { health, input, output, received, schedule, settings } from "../mailbox";
 import { ticksToUus, toSendTime, uusToTicks } from "../ranging/time";
 import { nowTicks, randomBelow, wakeAt } from "./clock";
 import { noteDuplicate } from "./duplicate";
 import { cycleStartTicks, followReceivedCycle, ownToken, receivedAtLeast, send, setCycleStart } from "./frames";
 import { choosePartners, noteHeard, noteMissed, partnerInPlace, startPartners } from "./partners";
+import { surveyCycleUus, turnTicks } from "./survey";
 
 /** After this many rounds without an answer, the tag may be colliding with another, and joins afresh. */
 const MAX_SILENT_ROUNDS = 3;
+/** With the longest cycle, of 5 s, a wait then stays within the half wrap that a deadline can be ahead. */
+const MAX_EXTRA_WAIT_UUS: u32 = <u32>(<f32>3 / SECONDS_PER_UUS);
 
+let cycleUus: u32 = 0;
+let roundFlags = 0;
 let round = 0;
 let pollTicks: i64 = 0;
 /** The place in the round of the first anchor that this exchange names. */
@@ -25,7 +41,7 @@ function planPoll(atTicks: i64): void {
 }
 
 function planNextRound(): void {
-  const cycleTicks = uusToTicks(schedule.cycleUus);
+  const cycleTicks = uusToTicks(cycleUus);
   const slotOffsetTicks = uusToTicks(schedule.slot * schedule.slotUus);
   let slotTicks = cycleStartTicks + slotOffsetTicks;
   const afterTicks = max(nowTicks, listenUntilTicks);
@@ -44,14 +60,29 @@ function planNextRound(): void {
  */
 function join(): void {
   silentRounds = 0;
-  listenUntilTicks = nowTicks + uusToTicks(schedule.cycleUus + randomBelow(2 * schedule.cycleUus));
+  listenUntilTicks = nowTicks + uusToTicks(cycleUus + randomBelow(min(2 * cycleUus, MAX_EXTRA_WAIT_UUS)));
   setCycleStart(listenUntilTicks + uusToTicks(schedule.leadUus) - uusToTicks(schedule.slot * schedule.slotUus));
   planNextRound();
 }
 
+/** An anchor starts as a tag for its turn in a survey. */
 export function tagStart(): void {
-  startPartners();
+  const isSurvey = settings.role == Role.Anchor;
+  cycleUus = isSurvey ? surveyCycleUus() : schedule.cycleUus;
+  roundFlags =
+    (isSurvey ? PollFlag.Survey : 0) | (settings.calibrated & Calibrated.AntennaDelay ? 0 : PollFlag.Uncalibrated);
+  startPartners(isSurvey);
   join();
+}
+
+export function isInRound(): bool {
+  return awaitingResponses || firstPlace != 0;
+}
+
+export function tagPauseForSurvey(): void {
+  listenUntilTicks = nowTicks + turnTicks();
+  silentRounds = 0;
+  planNextRound();
 }
 
 /** Writes what was measured of this exchange's anchors from the address `echo` on, and returns the end. */
@@ -79,9 +110,8 @@ function sendPoll(): void {
   const poll = Poll.at(output.frame);
   poll.slot = schedule.slot;
   poll.count = count;
-  poll.flags =
-    (firstPlace + count == schedule.anchorsPerRound ? PollFlag.EndsRound : 0) |
-    (settings.calibrated ? 0 : PollFlag.Uncalibrated);
+  poll.flags = (firstPlace + count == schedule.anchorsPerRound ? PollFlag.EndsRound : 0) | roundFlags;
+  poll.antennaDelayTicks = settings.antennaDelayTicks;
   let end = poll.end;
   for (let index = 0; index < count; index++, end += 2) store<u16>(end, partnerInPlace(firstPlace + index).id);
   if (schedule.singleSided) end = writeEchoes(end);
@@ -134,8 +164,7 @@ export function tagReceive(kind: i32): void {
     return;
   }
   // Of two tags that find themselves in a round at once, only one may give way, or they would swap their timings.
-  const isInRound = awaitingResponses || firstPlace != 0;
-  if ((isInRound && roundOwner > settings.id) || received.phaseUus >= schedule.cycleUus) return;
+  if ((isInRound() && roundOwner > settings.id) || received.phaseUus >= cycleUus) return;
   followReceivedCycle();
   planNextRound();
 }

@@ -4,6 +4,7 @@
 
 #include "link/serial.h"
 #include "node/node.h"
+#include "node/ranging.h"
 #include "storage/records.h"
 #include "storage/settings.h"
 
@@ -30,6 +31,13 @@ static CommandResult get_settings(Reply *reply) {
   return record.data ? answer_with(reply, record.data, record.length) : COMMAND_RESULT_NO_SETTINGS;
 }
 
+static CommandResult pass_to_core(const WireMessage *command) {
+  if (command->length > MAX_FRAME_BYTES) return COMMAND_RESULT_BAD_LENGTH;
+  if (!ranging_is_running()) return COMMAND_RESULT_NOT_RANGING;
+  ranging_command(command->payload, command->length);
+  return COMMAND_RESULT_DONE;
+}
+
 static CommandResult carry_out(const WireMessage *command, Reply *reply) {
   if (command->header.version != WIRE_VERSION) return COMMAND_RESULT_OTHER_VERSION;
   switch (command->header.type) {
@@ -39,6 +47,8 @@ static CommandResult carry_out(const WireMessage *command, Reply *reply) {
       return command->length == 0 ? get_settings(reply) : COMMAND_RESULT_BAD_LENGTH;
     case COMMAND_SET_SETTINGS:
       return settings_store(command->payload, command->length);
+    case COMMAND_TO_CORE:
+      return pass_to_core(command);
     default:
       return COMMAND_RESULT_UNKNOWN_COMMAND;
   }

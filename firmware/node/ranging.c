@@ -88,6 +88,12 @@ void ranging_report_health(void) {
   if (!run_with_sensors(CORE_EVENT_HEALTH)) ranging_start();
 }
 
+void ranging_command(const uint8_t *bytes, size_t length) {
+  memcpy(mailbox->input.frame, bytes, length);
+  mailbox->input.reception.length = (uint16_t)length;
+  if (!run_with_sensors(CORE_EVENT_COMMAND)) ranging_start();
+}
+
 uint32_t ranging_deadline_us(uint32_t other_us) {
   return wake_at_ticks < 0 ? other_us : timer_earlier(look_at_us, other_us);
 }

@@ -1,6 +1,7 @@
 // Joins the core to the radio and the serial line: events go in, and what comes out is carried out.
 #pragma once
 #include <stdbool.h>
+#include <stddef.h>
 
 #include "layout.h"
 
@@ -13,6 +14,8 @@ bool ranging_is_running(void);
 void ranging_receive(const CoreInput *input);
 void ranging_poll(void);
 void ranging_report_health(void);
+// `length` is at most MAX_FRAME_BYTES.
+void ranging_command(const uint8_t *bytes, size_t length);
 
 // The earlier of `other_us` and the time at which ranging_poll has something to do.
 uint32_t ranging_deadline_us(uint32_t other_us);

@@ -10,6 +10,7 @@ import { addNodeCommand } from "./node.js";
 import { addPlanCommand } from "./plan.js";
 import { addSimulateCommand } from "./simulate.js";
 import { addSolveCommand } from "./solve.js";
+import { addSurveyCommand } from "./survey.js";
 import { addTrackCommand } from "./track.js";
 import { printError } from "./warnings.js";
 
@@ -30,6 +31,7 @@ for (const add of [
   addEvalCommand,
   addCalibrateCommand,
   addPlanCommand,
+  addSurveyCommand,
   addNodeCommand,
 ])
   add(program);

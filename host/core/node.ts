@@ -39,9 +39,7 @@ export class CoreNode {
   }
 
   receive(stampTicks: number, frame: Uint8Array, quality: FrameQuality): CoreResult {
-    const at = Mailbox.offsets.input;
-    Reception.write(this.#view, at + CoreInput.offsets.reception, { ...quality, length: frame.length });
-    this.#bytes.set(frame, at + CoreInput.offsets.frame);
+    this.#putFrame(frame, quality);
     return this.#run("onReceived", stampTicks);
   }
 
@@ -52,6 +50,17 @@ export class CoreNode {
   health(ticks: number, sensors: Sensors): CoreResult {
     CoreInput.write(this.#view, Mailbox.offsets.input, sensors);
     return this.#run("onHealth", ticks);
+  }
+
+  command(ticks: number, bytes: Uint8Array): CoreResult {
+    this.#putFrame(bytes);
+    return this.#run("onCommand", ticks);
+  }
+
+  #putFrame(frame: Uint8Array, quality?: FrameQuality): void {
+    const at = Mailbox.offsets.input;
+    Reception.write(this.#view, at + CoreInput.offsets.reception, { ...quality, length: frame.length });
+    this.#bytes.set(frame, at + CoreInput.offsets.frame);
   }
 
   #run(entry: `on${EventName}`, ticks: number): CoreResult {

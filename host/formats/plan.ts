@@ -2,7 +2,8 @@
 import type { ErrorSpread } from "../plan/coverage.js";
 import { type Duty, DUTY_LIMITS, hasDutyLimits, isOver } from "../plan/duty.js";
 import { RANGE_SIGMA_M } from "../plan/error-grid.js";
-import { attainableHz, type Plan } from "../plan/plan.js";
+import type { Plan } from "../plan/plan.js";
+import { attainableHz } from "../site/schedule.js";
 import type { Point } from "../types.js";
 
 const JSON_VERSION = 1;

@@ -17,6 +17,8 @@ const seconds = (valueS: number): string => fixed(valueS, 6);
 const metres = (valueM: number | undefined): string => fixed(valueM, 4);
 const coordinates = (point: Point): string => `${metres(point.xM)},${metres(point.yM)},${metres(point.zM)}`;
 const position = (row: Position): string => `${seconds(row.timeS)},${formatId(row.tag)},${coordinates(row)}`;
+const anchor = (row: Anchor): string => `${formatId(row.id)},${coordinates(row)}`;
+const ANCHOR_HEADER = "anchor,x_m,y_m,z_m";
 const POSITION_HEADER = "time_s,tag,x_m,y_m,z_m";
 
 const OPTIONAL_RANGE_CELLS = {
@@ -54,7 +56,11 @@ export function truthWriter(output: Writer): TableWriter<Position> {
 }
 
 export function anchorsWriter(output: Writer): TableWriter<Anchor> {
-  return tableWriter(output, "anchor,x_m,y_m,z_m", (anchor) => `${formatId(anchor.id)},${coordinates(anchor)}`);
+  return tableWriter(output, ANCHOR_HEADER, anchor);
+}
+
+export function surveyedAnchorsWriter(output: Writer): TableWriter<Anchor & { sigmaM: number }> {
+  return tableWriter(output, `${ANCHOR_HEADER},sigma_m`, (row) => `${anchor(row)},${metres(row.sigmaM)}`);
 }
 
 export function rangesWriter(output: Writer, optionalColumns: readonly OptionalRangeColumn[] = []): TableWriter<Range> {

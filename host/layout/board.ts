@@ -18,6 +18,8 @@ export const Command = {
   GetSettings: 0x82,
   /** The payload is a StoredSettings. The board stores it, replies, and restarts. */
   SetSettings: 0x83,
+  /** The payload, of at most a frame's length, goes to the core as a Command event. */
+  ToCore: 0x84,
 } as const;
 
 export const CommandResult = {
@@ -28,6 +30,7 @@ export const CommandResult = {
   InvalidSettings: 4,
   FlashFailed: 5,
   NoSettings: 6,
+  NotRanging: 7,
 } as const;
 
 /** Followed by the data, if the command has any. `session` and `sequence` are those of the command's header. */

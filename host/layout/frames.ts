@@ -8,7 +8,14 @@ export const FRAME_CONTROL = 0x8841;
 export const BROADCAST_ID = 0xffff;
 
 /** The high nibble is the protocol version. Values stay below 0x40, which 6LoWPAN leaves to other protocols. */
-export const FrameKind = { Poll: 0x11, Response: 0x12, Final: 0x13, Report: 0x14, Duplicate: 0x15 } as const;
+export const FrameKind = {
+  Poll: 0x11,
+  Response: 0x12,
+  Final: 0x13,
+  Report: 0x14,
+  Duplicate: 0x15,
+  Invite: 0x16,
+} as const;
 
 export const FrameHeader = new Struct("FrameHeader", {
   control: "u16",
@@ -24,10 +31,16 @@ export const FrameHeader = new Struct("FrameHeader", {
   phaseUus: "u32",
 });
 
-export const PollFlag = { EndsRound: 1, Uncalibrated: 2 } as const;
+export const PollFlag = { EndsRound: 1, Uncalibrated: 2, Survey: 4 } as const;
 
 /** Followed by `count` 16-bit anchor ids, and in single-sided ranging by an Echo for each, from the round before. */
-export const Poll = new Struct("Poll", { header: FrameHeader, slot: "u8", flags: "u8", count: "u8" });
+export const Poll = new Struct("Poll", {
+  header: FrameHeader,
+  slot: "u8",
+  flags: "u8",
+  count: "u8",
+  antennaDelayTicks: "u16",
+});
 
 /** What the tag measured of one anchor's Response. Zero ticks: it was not heard. */
 export const Echo = new Struct("Echo", { token: "u16", roundTripTicks: "u32" });
@@ -38,8 +51,8 @@ export const Final = new Struct("Final", { header: FrameHeader, pollToFinalTicks
 /** May be followed by a RangeReport. A Report frame has the same layout. */
 export const Response = new Struct("Response", { header: FrameHeader, pollToken: "u16" });
 
-/** The first two bits are those of the Poll; an anchor that is uncalibrated sets that bit too. */
-export const ReportFlag = { ...PollFlag, Outlier: 4 } as const;
+/** The first three bits are those of the Poll; an anchor that is uncalibrated sets that bit too. */
+export const ReportFlag = { ...PollFlag, Outlier: 8, Obstructed: 16, BiasCalibrated: 32 } as const;
 
 export const RangeReport = new Struct("RangeReport", {
   /** On the air, how long before this frame the range was measured. On the serial line, when, by the sender's clock. */
@@ -52,4 +65,6 @@ export const RangeReport = new Struct("RangeReport", {
   tag: "u16",
   flags: "u8",
   leadingMember: "u8",
+  /** The sum of the tag's and the anchor's antenna delay settings, so that a calibration is never applied twice. */
+  delayTicks: "u16",
 });

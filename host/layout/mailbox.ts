@@ -13,8 +13,12 @@ const FRAME_BUFFER_BYTES = Math.ceil(MAX_FRAME_BYTES / 4) * 4;
 /**
  * The core exports a function for each, named `onStart` and so on.
  * `Health` must come about once a second: it also keeps the core's count of clock wraps right.
+ * `Command` brings bytes from the host, in place of a frame.
  */
-export const CoreEvent = { Start: 0, Received: 1, Wake: 2, Health: 3 } as const;
+export const CoreEvent = { Start: 0, Received: 1, Wake: 2, Health: 3, Command: 4 } as const;
+
+/** The first byte of a command to the built-in core. */
+export const CoreCommand = { Survey: 1 } as const;
 
 /** The radio's registers for a frame, as read. */
 export const Reception = new Struct("Reception", {

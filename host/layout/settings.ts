@@ -8,6 +8,8 @@ export const MAX_ANCHORS_PER_ROUND = 8;
 export const MAX_BIAS_ROWS = 24;
 /** Under the duty-cycle limit a node sends for one part in this many: under the 0.5 % allowed in an hour. */
 export const DUTY_PERIODS_PER_FRAME = 205;
+/** Silence may be owed for this long, a burst of 39 ms on the air: under the 5 % that the rules allow in a second. */
+export const DUTY_BURST_S = 8;
 
 export const Role = { Unconfigured: 0, Tag: 1, Anchor: 2, Listener: 3 } as const;
 /** The bits of `Settings.calibrated`. */

@@ -43,7 +43,11 @@ export class RangeDecoder {
   readonly #uncalibratedTags = new Set<string>();
   #health: Health | undefined;
 
-  constructor(warn: Warn) {
+  /** Ranges between anchors go to `onSurveyRange` alone. */
+  constructor(
+    warn: Warn,
+    private readonly onSurveyRange?: (range: Range) => void,
+  ) {
     this.#warn = warn;
     this.#wire = new WireDecoder(warn);
     this.#statusWatch = new StatusWatch(warn);
@@ -143,7 +147,7 @@ export class RangeDecoder {
     this.#latestSByTag.set(report.tag, timeS);
     const tag = String(report.tag);
     if (report.flags & ReportFlag.Uncalibrated) this.#onUncalibrated(tag);
-    return {
+    const range = {
       timeS,
       tag,
       anchor: String(anchor),
@@ -154,7 +158,13 @@ export class RangeDecoder {
       fpPowerDbm: report.fpPowerCentiDbm / CENTI,
       leadingMember: report.leadingMember,
       endsRound: (report.flags & ReportFlag.EndsRound) !== 0,
+      obstructed: (report.flags & ReportFlag.Obstructed) !== 0,
+      delayTicks: report.delayTicks,
+      biasCalibrated: (report.flags & ReportFlag.BiasCalibrated) !== 0,
     };
+    if (!(report.flags & ReportFlag.Survey)) return range;
+    this.onSurveyRange?.(range);
+    return undefined;
   }
 
   #onUncalibrated(tag: string): void {
@@ -163,7 +173,7 @@ export class RangeDecoder {
     this.#warn({
       code: "uncalibrated",
       tag,
-      message: `tag ${tag} or one of its anchors uses the typical antenna delay; for the best accuracy, set antenna_delay_ticks in the site file`,
+      message: `tag ${tag} or one of its anchors uses the typical antenna delay; for the best accuracy, run "uwbloc calibrate delays" and load the result onto the boards`,
     });
   }
 

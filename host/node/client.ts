@@ -19,6 +19,7 @@ const REFUSALS: Record<Exclude<keyof typeof CommandResult, "Done">, string> = {
   OtherVersion: "it uses another version of the settings; update the older of its firmware and uwbloc",
   InvalidSettings: "it finds the settings invalid; flash the firmware that comes with this uwbloc",
   FlashFailed: "it could not write its flash; check its supply, and that the flash is not write-protected",
+  NotRanging: 'it is not on the air; "uwbloc node list" says why',
   NoSettings: 'it has no settings; run "uwbloc node configure"',
 };
 

@@ -1,5 +1,6 @@
 /** What `node list` prints. See docs/commands.md. */
 import {
+  Calibrated,
   ClockSource,
   CoreFault,
   FIRMWARE_VERSION,
@@ -65,7 +66,7 @@ function toJson(inspection: Inspection): object {
     chip_id: status.chipId.map((byte) => hex(byte, 2)).join(""),
     uptime_s: status.uptimeS,
     reports_over_usb: status.reportsOverUsb !== 0,
-    calibrated: status.calibrated !== 0,
+    calibrated: (status.calibrated & Calibrated.AntennaDelay) !== 0,
     settings: snakeCase(wordsFor(SettingsState, status.settingsState)),
     radio: snakeCase(wordsFor(RadioState, status.radioState)),
     clock: snakeCase(wordsFor(ClockSource, status.clockSource)),

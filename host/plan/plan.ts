@@ -1,7 +1,13 @@
 /** What a site will deliver, worked out before any board is mounted. See docs/planning.md. */
 import type { RadioMode } from "../radio/mode.js";
 import { radioModeOf } from "../site/radio-mode.js";
-import { BITS_PER_SERIAL_BYTE, planSite, type SitePlan } from "../site/schedule.js";
+import {
+  attainableHz,
+  BITS_PER_SERIAL_BYTE,
+  highestRateUnderDutyLimitHz,
+  planSite,
+  type SitePlan,
+} from "../site/schedule.js";
 import type { Site } from "../site/schema.js";
 import type { Warning } from "../types.js";
 import { type Coverage, coverageOf } from "./coverage.js";
@@ -18,36 +24,18 @@ export interface Plan {
   warnings: Warning[];
 }
 
-/** Rounded down, so that the figure can be copied into `ranging.rate_hz`. */
-export function attainableHz(rateHz: number): number {
-  const stepsPerHz = rateHz < 1 ? 1000 : 10;
-  return Math.floor(rateHz * stepsPerHz) / stepsPerHz;
-}
-
 function dutyWarnings(site: Site, duties: Duty[]): Warning[] {
-  const { radio, ranging } = site;
+  const { radio } = site;
   if (!hasDutyLimits(radio.channel)) return [];
   const exceeds = (limit: keyof Duty): boolean => duties.some((duty) => isOver(duty, limit));
   const warnings: Warning[] = [];
   if (!radio.enforce_duty_cycle) {
-    const { limit } = planSite({
-      ...site,
-      radio: { ...radio, enforce_duty_cycle: true },
-      ranging: { ...ranging, rate_hz: "max" },
-    });
     const verdict = exceeds("ofSecond") || exceeds("ofHour") ? "this site exceeds them" : "nothing enforces them";
     warnings.push({
       code: "duty-cycle",
       message:
         `channel ${radio.channel} has duty-cycle limits in the EU, and ${verdict}; set radio.enforce_duty_cycle, ` +
-        `which allows ${attainableHz(limit.rateHz)} fixes/s per tag, or use channel 5`,
-    });
-  } else if (exceeds("ofSecond")) {
-    warnings.push({
-      code: "duty-cycle",
-      message:
-        "one round's frames exceed the limit for a second, so radio.enforce_duty_cycle will hold some back; " +
-        "use a faster radio mode, or channel 5",
+        `which allows ${attainableHz(highestRateUnderDutyLimitHz(site))} fixes/s per tag, or use channel 5`,
     });
   }
   if (exceeds("longestFrameS")) {

@@ -1,9 +1,16 @@
 /** The `wasm` engine: each board is an instance of the compiled core on an ideal radio, and takes no time to think. */
 import { builtInCore } from "../core/module.js";
 import { CoreNode, type CoreResult } from "../core/node.js";
-import { SERIAL_BUFFER_BYTES } from "../layout/index.js";
+import {
+  Command,
+  CommandResult,
+  MAX_FRAME_BYTES,
+  MessageType,
+  ReplyMessage,
+  SERIAL_BUFFER_BYTES,
+} from "../layout/index.js";
 import { crc32 } from "../link/crc32.js";
-import { encodeMessage } from "../link/wire.js";
+import { encodeMessage, WireDecoder } from "../link/wire.js";
 import { BITS_PER_SERIAL_BYTE } from "../site/schedule.js";
 import type { Board, Engine, SerialListener, World } from "./engine.js";
 import { EventQueue } from "./event-queue.js";
@@ -16,6 +23,7 @@ class RunningBoard {
   readonly radio: IdealRadio;
   readonly #core: CoreNode;
   readonly #session: number;
+  readonly #commands = new WireDecoder(() => {});
   #sequence = 0;
   #lineFreeAtS = 0;
   #wakeAtTicks?: number;
@@ -40,6 +48,15 @@ class RunningBoard {
   switchOff(): void {
     this.#isOn = false;
     this.radio.switchOff();
+  }
+
+  /** Other commands are the firmware's business, and get no answer. */
+  readSerial(bytes: Uint8Array): void {
+    for (const { type, session, sequence, payload } of this.#commands.push(bytes)) {
+      if (type !== Command.ToCore || payload.length > MAX_FRAME_BYTES) continue;
+      this.#carryOut(this.#core.command(this.radio.nowTicks, payload));
+      this.#writeMessage(MessageType.Reply, ReplyMessage.encode({ session, sequence, result: CommandResult.Done }));
+    }
   }
 
   #at(timeS: number, action: () => void): void {
@@ -87,8 +104,7 @@ export function createWasmEngine(world: World, onSerial: SerialListener): Engine
       if (isOn) running.set(board, new RunningBoard(world, board, events, onSerial));
       else running.delete(board);
     },
-    // Commands are the firmware's business; the core takes none.
-    writeSerial: () => undefined,
+    writeSerial: (board, bytes) => running.get(board)?.readSerial(bytes),
     close: () => running.clear(),
   };
 }

@@ -1,7 +1,7 @@
 /** Fits a site's tags into a cycle of slots, within the air, the serial line and the duty-cycle rules. */
 import { InputError } from "../errors.js";
 import { DUTY_PERIODS_PER_FRAME, HealthMessage, MAX_ANCHORS, MAX_TAGS, RangeMessage } from "../layout/index.js";
-import { SECONDS_PER_UUS, UUS_SHIFT } from "../layout/index.js";
+import { DUTY_BURST_S, SECONDS_PER_UUS, UUS_SHIFT } from "../layout/index.js";
 import { bytesOnLine } from "../link/wire.js";
 import { type Exchange, planExchange } from "./exchange.js";
 import { radioModeOf } from "./radio-mode.js";
@@ -51,6 +51,9 @@ function checkCounts({ tags, anchors }: UnsurveyedSite): void {
   }
 }
 
+/** The silence that these frames cost a node under the duty-cycle limit. */
+const chargedUus = (framesS: number[]): number => framesS.length * dutyCostUus(framesS) * DUTY_PERIODS_PER_FRAME;
+
 function tightestLimit(site: UnsurveyedSite, exchange: Exchange, anchorsPerRound: number, exchanges: number): Limit {
   const tagCount = site.tags.length;
   const { baud } = site.ranging;
@@ -64,7 +67,6 @@ function tightestLimit(site: UnsurveyedSite, exchange: Exchange, anchorsPerRound
     },
   ];
   if (site.radio.enforce_duty_cycle) {
-    const chargedUus = (framesS: number[]): number => framesS.length * dutyCostUus(framesS) * DUTY_PERIODS_PER_FRAME;
     const cycleUus = Math.max(
       exchanges * chargedUus(exchange.tagFramesS),
       tagCount * chargedUus(exchange.anchorFramesS),
@@ -79,25 +81,44 @@ export function dutyCostUus(framesS: number[]): number {
   return Math.ceil(Math.max(...framesS) / SECONDS_PER_UUS);
 }
 
+interface Layout {
+  exchange: Exchange;
+  anchorsPerRound: number;
+  anchorsPerPoll: number;
+  limit: Limit;
+}
+
+function layOut(site: UnsurveyedSite, separateReports: boolean): Layout {
+  const { ranging } = site;
+  const anchorsPerRound = Math.min(ranging.anchors_per_round, site.anchors.length);
+  const anchorsPerPoll = ranging.round === "broadcast" ? anchorsPerRound : 1;
+  const exchange = planExchange({
+    mode: radioModeOf(site.radio),
+    anchorsPerPoll,
+    anchorsToChooseFrom: site.anchors.length > anchorsPerRound ? site.anchors.length : 0,
+    singleSided: ranging.scheme === "single-sided",
+    separateReports,
+  });
+  const limit = tightestLimit(site, exchange, anchorsPerRound, anchorsPerRound / anchorsPerPoll);
+  return { exchange, anchorsPerRound, anchorsPerPoll, limit };
+}
+
+export function highestRateUnderDutyLimitHz(site: UnsurveyedSite): number {
+  return layOut({ ...site, radio: { ...site.radio, enforce_duty_cycle: true } }, false).limit.rateHz;
+}
+
 /** Throws an InputError, with the reason and the highest rate that fits, if the site asks for too much. */
 export function planSite(site: UnsurveyedSite): SitePlan {
   checkCounts(site);
   const { ranging } = site;
-  const anchorsPerRound = Math.min(ranging.anchors_per_round, site.anchors.length);
-  const anchorsPerPoll = ranging.round === "broadcast" ? anchorsPerRound : 1;
-  const singleSided = ranging.scheme === "single-sided";
-  const layOut = (separateReports: boolean): { exchange: Exchange; limit: Limit } => {
-    const exchange = planExchange({
-      mode: radioModeOf(site.radio),
-      anchorsPerPoll,
-      anchorsToChooseFrom: site.anchors.length > anchorsPerRound ? site.anchors.length : 0,
-      singleSided,
-      separateReports,
-    });
-    return { exchange, limit: tightestLimit(site, exchange, anchorsPerRound, anchorsPerRound / anchorsPerPoll) };
-  };
-
-  const { exchange: compact, limit } = layOut(false);
+  const { exchange: compact, anchorsPerRound, anchorsPerPoll, limit } = layOut(site, false);
+  const owedS = (anchorsPerRound / anchorsPerPoll) * chargedUus(compact.tagFramesS) * SECONDS_PER_UUS;
+  if (site.radio.enforce_duty_cycle && owedS > DUTY_BURST_S) {
+    throw new InputError(
+      "one round's frames alone would break the duty-cycle limit for a second; " +
+        "use a faster radio mode, fewer anchors_per_round or the broadcast round",
+    );
+  }
   if (compact.finalUus >= MAX_INTERVAL_UUS) {
     const [neededMs, mostMs] = [compact.finalUus, MAX_INTERVAL_UUS].map((uus) =>
       Math.round(uus * SECONDS_PER_UUS * 1000),
@@ -116,7 +137,7 @@ export function planSite(site: UnsurveyedSite): SitePlan {
   }
 
   // Reports in frames of their own reach the host a slot sooner, so they are used wherever they fit.
-  const roomy = layOut(!singleSided);
+  const roomy = layOut(site, ranging.scheme !== "single-sided");
   const slotUus = Math.ceil(1 / (wantedHz * site.tags.length * SECONDS_PER_UUS) - 1e-6);
   const cycleUus = slotUus * site.tags.length;
   const rateHz = 1 / (cycleUus * SECONDS_PER_UUS);

@@ -8,7 +8,7 @@ import { Board } from "./board.js";
 
 /** Made with Python's struct and zlib: the end of a frame, Range, Health, Duplicate, and a Range after a reboot. */
 const fixture = readFileSync(new URL("../fixtures/capture-v1.bin", import.meta.url));
-const report = { rangeM: 2.5, filteredM: 2.46875, filteredVarianceM2: 2 ** -10, leadingMember: 2 };
+const report = { rangeM: 2.5, filteredM: 2.46875, filteredVarianceM2: 2 ** -10, leadingMember: 2, delayTicks: 32872 };
 
 async function read(bytes) {
   const [ranges, codes] = [[], []];
@@ -17,7 +17,14 @@ async function read(bytes) {
 }
 
 it("reads a version 1 capture", async () => {
-  const common = { ...report, tag: "100", rxPowerDbm: -79.5, fpPowerDbm: -81.25 };
+  const common = {
+    ...report,
+    tag: "100",
+    rxPowerDbm: -79.5,
+    fpPowerDbm: -81.25,
+    obstructed: false,
+    biasCalibrated: false,
+  };
   expect(await read(fixture)).toEqual({
     ranges: [
       { ...common, timeS: expect.closeTo(1, 9), anchor: "3", endsRound: true },

@@ -50,8 +50,8 @@ describe("the duty cycle", () => {
   it("warns of what enforcing cannot mend", () => {
     // 4160 symbols alone last 4.2 ms, and a pairwise round has eight such frames.
     const radio = { channel: 2, data_rate_kbps: 110, preamble_symbols: 4096, enforce_duty_cycle: true };
-    const { warnings } = planLab({ radio, ranging: { round: "pairwise" } });
-    expect(warnings.map(({ code }) => code)).toEqual(["duty-cycle", "long-frame"]);
+    expect(planLab({ radio }).warnings.map(({ code }) => code)).toEqual(["long-frame"]);
+    expect(() => planLab({ radio, ranging: { round: "pairwise" } })).toThrow(/one round's frames alone/);
   });
 });
 

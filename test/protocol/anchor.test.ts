@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { builtInCore, builtInCoreBytes } from "../../host/core/module.js";
 import { CoreNode } from "../../host/core/node.js";
-import { HealthMessage, RangeMessage } from "../../host/layout/index.js";
+import { HealthMessage, RangeMessage, ReportFlag } from "../../host/layout/index.js";
 import { lab } from "../../host/sim/built-in.js";
 import { nodeSettings } from "../../host/site/node-settings.js";
 import { siteSchema } from "../../host/site/schema.js";
@@ -28,7 +28,7 @@ const QUALITY = {
 const hex = (text) => Buffer.from(text.replaceAll(" ", ""), "hex");
 const u32 = (value) => Buffer.from(Uint32Array.of(value).buffer).toString("hex");
 // Control, round 7, PAN, to all, from tag 101, kind, token, phase.
-const POLL = hex("4188 07 c510 ffff 6500 11 cdab 00000000  00 01 01 0100");
+const POLL = hex("4188 07 c510 ffff 6500 11 cdab 00000000  00 01 01 3440 0100");
 const final = (roundTicks, { spanTicks = SPAN_TICKS, round = "07", token = "3412" } = {}) =>
   hex(`4188 ${round} c510 ffff 6500 13 cdab d0070000  ${u32(spanTicks)} ${token} ${u32(roundTicks)}`);
 
@@ -46,10 +46,10 @@ const counters = (node, ticks = 0) => HealthMessage.decode(node.health(ticks, SE
 const roundTicksFor = (measuredM) => Math.round(REPLY_UUS * UUS + 2 * DELAY_TICKS + (2 * measuredM) / METRES_PER_TICK);
 
 function exchange(measuredM, options = {}) {
-  const { ticks = 0 } = options;
+  const { ticks = 0, quality = QUALITY } = options;
   const node = startNode(options);
   node.receive(ticks, POLL, QUALITY);
-  const { message } = node.receive((ticks + SPAN_TICKS) % WRAP, final(roundTicksFor(measuredM)), QUALITY);
+  const { message } = node.receive((ticks + SPAN_TICKS) % WRAP, final(roundTicksFor(measuredM)), quality);
   return message && RangeMessage.decode(message.payload).report;
 }
 
@@ -69,6 +69,18 @@ describe("an anchor", () => {
     expect(report.rxPowerCentiDbm / 100).toBeCloseTo(-80.39, 1);
     expect(report.fpPowerCentiDbm / 100).toBeCloseTo(-83.18, 1);
     expect(Math.abs(report.timeUus - (1e9 / UUS + REPLY_UUS))).toBeLessThan(1);
+  });
+
+  it("says which antenna delays the range allows for", () => {
+    expect(exchange(7.5).delayTicks).toBe(DELAY_TICKS + 0x4034);
+  });
+
+  it("marks a range whose first path is weak as obstructed, and trusts it less", () => {
+    // Half the amplitude takes 6 dB off the first path, for a gap of 8.8 dB.
+    const blocked = exchange(7.5, { quality: { ...QUALITY, firstPath1: 3000, firstPath2: 3250, firstPath3: 2500 } });
+    const clear = exchange(7.5);
+    expect([blocked, clear].map(({ flags }) => (flags & ReportFlag.Obstructed) !== 0)).toEqual([true, false]);
+    expect(blocked.filteredVarianceM2 / clear.filteredVarianceM2).toBeCloseTo(9, 3);
   });
 
   it("gets the same range wherever the 40-bit wrap falls", () => {
@@ -165,10 +177,10 @@ describe("an anchor", () => {
   });
 
   it.each([
-    ["foreignFrames", "4188 07 c610 ffff 6500 11 cdab 00000000 00 01 01 0100"],
-    ["foreignFrames", "61cc 07 c510 ffff 6500 11 cdab 00000000 00 01 01 0100"],
-    ["otherVersionFrames", "4188 07 c510 ffff 6500 21 cdab 00000000 00 01 01 0100"],
-    ["malformedFrames", "4188 07 c510 ffff 6500 11 cdab 00000000 00 01 02 0100"],
+    ["foreignFrames", "4188 07 c610 ffff 6500 11 cdab 00000000 00 01 01 3440 0100"],
+    ["foreignFrames", "61cc 07 c510 ffff 6500 11 cdab 00000000 00 01 01 3440 0100"],
+    ["otherVersionFrames", "4188 07 c510 ffff 6500 21 cdab 00000000 00 01 01 3440 0100"],
+    ["malformedFrames", "4188 07 c510 ffff 6500 11 cdab 00000000 00 01 02 3440 0100"],
     ["malformedFrames", "4188 07 c510"],
   ])("ignores and counts %s (field report 16)", (counter, frame) => {
     const node = startNode();

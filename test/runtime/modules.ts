@@ -16,7 +16,7 @@ export function coreWith({ first = "", memory = '(memory (export "memory") 1)', 
   const exports = {
     interfaceVersion: `(result i32) (i32.const ${INTERFACE_VERSION})`,
     mailboxAddress: `(result i32) (i32.const ${MAILBOX_AT})`,
-    ...{ onStart: "", onReceived: "", onWake: "", onHealth: "" },
+    ...{ onStart: "", onReceived: "", onWake: "", onHealth: "", onCommand: "" },
     ...changes,
   };
   const functions = Object.entries(exports)

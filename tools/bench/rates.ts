@@ -22,7 +22,9 @@ export const RATE_TARGETS: Record<string, { fixesPerS: number; rangesPerS?: numb
 function broadcastFigures(name: string): Figure[] {
   return withFirmware(builtIn(name), (simulation, engine) => {
     const { fixesPerS, rangesPerS, meanRangeErrorM, rmseM } = score(simulation, SECONDS);
-    const peakKib = Math.max(...simulation.world.boards.map((board) => engine.hardware(board).mcu.peakRamBytes)) / 1024;
+    const boards = simulation.world.boards.map((board) => engine.hardware(board));
+    const slackUs = Math.min(...boards.map(({ radio }) => radio.counts.leastLeadS)) * 1e6;
+    const peakKib = Math.max(...boards.map(({ mcu }) => mcu.peakRamBytes)) / 1024;
     const target = RATE_TARGETS[name];
     return [
       { name: "fixes, slowest tag", value: fixesPerS, unit: "/s", decimals: 1, atLeast: target.fixesPerS },
@@ -30,6 +32,7 @@ function broadcastFigures(name: string): Figure[] {
       { name: "mean range error, worst anchor", value: meanRangeErrorM * 100, unit: "cm", decimals: 2, atMost: 1 },
       { name: "3D RMSE", value: rmseM * 100, unit: "cm", decimals: 1, atMost: 10 },
       { name: "missed deadlines", value: missedDeadlines(simulation, engine), unit: "", atMost: 0 },
+      { name: "least slack before a send", value: slackUs, unit: "µs" },
       { name: "peak RAM", value: peakKib, unit: "KiB", decimals: 1, atMost: 88 },
     ];
   });

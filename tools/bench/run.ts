@@ -1,11 +1,12 @@
 /** Runs a scenario, and scores what arrives through the serial line. Every figure is in simulated time. */
+import type { Estimator } from "../../host/pipeline.js";
 import { distanceM } from "../../host/sim/air.js";
 import { BUILT_IN_SCENARIOS } from "../../host/sim/built-in.js";
 import { createFirmwareEngine, FirmwareEngine, type FirmwareOptions } from "../../host/sim/firmware/engine.js";
 import { type ScenarioInput, scenarioSchema } from "../../host/sim/scenario.js";
 import { Simulation } from "../../host/sim/simulation.js";
 import { anchorsOf } from "../../host/site/schema.js";
-import { createEstimator, type Estimator } from "../../host/solve/estimator.js";
+import { createEstimator } from "../../host/solve/estimator.js";
 
 /** Time for the boards to start, and for sixteen tags to find their slots. */
 export const SETTLING_S = 0.6;

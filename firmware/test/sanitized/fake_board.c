@@ -1,8 +1,11 @@
 #include "test/sanitized/fake_board.h"
 
+#include <string.h>
+
 #include "board/counters.h"
 #include "board/uart.h"
 #include "node/node.h"
+#include "node/ranging.h"
 #include "test/sanitized/harness.h"
 
 BoardCounters counters;
@@ -13,6 +16,14 @@ static WireMessage sent;
 static bool has_sent;
 
 StatusMessage node_status(void) { return (StatusMessage){.firmware_version = FIRMWARE_VERSION, .counters = counters}; }
+
+bool ranging_is_running(void) { return random_below(2); }
+
+void ranging_command(const uint8_t *bytes, size_t length) {
+  uint8_t frame[MAX_FRAME_BYTES];
+  memcpy(frame, bytes, length);
+  tally("to the core");
+}
 
 void fake_uart_feed(const uint8_t *bytes, size_t length) {
   unread = bytes;

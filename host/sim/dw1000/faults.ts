@@ -38,6 +38,8 @@ export class Counts {
   lateSends = 0;
   powerUpErrors = 0;
   silentSends = 0;
+  /** The least time that a delayed send was given before its preamble. */
+  leastLeadS = Infinity;
   /** By `Faults.sendsToLose`. */
   lostSends = 0;
   received = 0;

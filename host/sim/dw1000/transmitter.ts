@@ -80,6 +80,7 @@ export class Transmitter {
   #willLaunch(startS: number, isClockForced: boolean): boolean {
     const { counter, counts, events, status } = this.parts;
     const leadS = startS - events.nowS;
+    counts.leastLeadS = Math.min(counts.leastLeadS, leadS);
     if (leadS > counter.wrapS / 2) {
       counts.lateSends++;
       status.raise(Flag.HPDWARN);

@@ -1,0 +1,39 @@
+import type { Command } from "commander";
+import { formatCalibration } from "../formats/calibration.js";
+import { withOutput } from "../formats/output.js";
+import { TYPICAL_ANTENNA_DELAY_TICKS } from "../site/node-settings.js";
+import { measureDelays } from "../survey/delays.js";
+import { addAnchorOptions, loadSolveOptions, refuseSharedStandardInput, type SolveFlags } from "./options.js";
+import { addSourceOptions, loadRanges, type SourceFlags } from "./survey-source.js";
+import { printable, printWarning as warn } from "./warnings.js";
+
+async function calibrateDelays(
+  log: string | undefined,
+  flags: SourceFlags & SolveFlags & { output?: string },
+): Promise<void> {
+  refuseSharedStandardInput([log, flags.anchors, flags.site]);
+  const { options, site, inputs } = await loadSolveOptions(flags);
+  const setTicksOf = (id: string): number =>
+    options.calibration?.delays?.find((delay) => delay.id === id)?.ticks ??
+    options.setDelayTicks?.get(id) ??
+    TYPICAL_ANTENNA_DELAY_TICKS;
+  const delays = await withOutput(flags.output, [log, ...inputs], async (output) => {
+    const { ranges } = await loadRanges(log, flags, { withTags: true, baud: site?.ranging.baud });
+    const measured = measureDelays(ranges, { nodes: options.anchors, setTicksOf, warn });
+    await output.write(formatCalibration({ delays: measured }));
+    return measured;
+  });
+  for (const { id } of site?.tags.filter((tag) => !delays.some((delay) => delay.id === tag.id)) ?? []) {
+    warn({ code: "delay-unknown", tag: id, message: `the result leaves out tag ${id}; is it switched on?` });
+  }
+  for (const { id, ticks, wasTicks, sigmaM } of delays) {
+    console.error(`${printable(id)}: ${ticks} ticks, was ${wasTicks}; σ ${(sigmaM * 100).toFixed(1)} cm of range`);
+  }
+}
+
+export function addCalibrateDelaysCommand(calibrate: Command): void {
+  const command = calibrate.command("delays").description("measure every node's antenna delay, from known positions");
+  addAnchorOptions(addSourceOptions(command))
+    .option("-o, --output <file>", "write the calibration here instead of to standard output")
+    .action(calibrateDelays);
+}
