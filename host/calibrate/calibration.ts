@@ -18,7 +18,7 @@ export interface BiasTable {
   noiseSigmaM?: number;
 }
 
-/** An anchor's ranges read as if it stood `shift` away from its listed position, and were `offsetM + scale × range` too long. */
+/** An anchor's ranges are `offsetM + scale × range` too long, and read as if it stood `shift` from its position. */
 export interface AnchorCorrection {
   id: string;
   offsetM: number;

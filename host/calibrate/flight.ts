@@ -41,7 +41,17 @@ const PLACE_M = 0.25;
  * What a whole flight is worth, in independent looks at one anchor. The error from place to place follows height and
  * heading, which the next flight will not repeat, so it hardly averages out: an anchor that scatters is trusted little.
  */
-export const T = { LOOKS: 2, SHIFT: 0.05, COMMON: 0.1, SCALE: 0.02, TAU: 0.07, MIN: 0.01 };
+const LOOKS_PER_FLIGHT = 2;
+/** How far anchors' offsets lie from the common one: the spread of their antenna delays. */
+const OWN_OFFSET_M = 0.07;
+/** The error of a taped position, and of where in the antenna the signal starts. */
+const OWN_SHIFT_M = 0.05;
+/** The gap between the tag's markers and its antenna, or between the two frames' origins. */
+const COMMON_SHIFT_M = 0.1;
+/** The bias by level changes by about 0.2 m over the first 10 m. */
+const SCALE_SIGMA = 0.02;
+/** Motion capture and the radio's time stamps together resolve no less. */
+const MIN_SCATTER_M = 0.01;
 const MIN_SAMPLES = 10;
 const ITERATIONS = 10;
 /** More than reflections leave. */
@@ -50,7 +60,7 @@ const MAX_USUAL_SCATTER_M = 0.5;
 const MAX_USUAL_OFFSET_M = 1;
 
 const AXES = ["xM", "yM", "zM"] as const;
-/** The unknowns come in blocks of an offset and a shift: first the common one, then each anchor's own. */
+/** After the scale, the unknowns come in blocks of an offset and a shift: the common one, then each anchor's. */
 const BLOCK = 1 + AXES.length;
 const SCALE = 0;
 const COMMON = 1;
@@ -89,8 +99,8 @@ function misses({ places }: Link, block: number, unknowns: readonly number[]): O
 function placeEquations(link: Link, block: number, unknowns: readonly number[]): Equation[] {
   const equations = misses(link, block, unknowns);
   const missesM = equations.map(({ value }) => value);
-  const [middleM, sigmaM] = [median(missesM), Math.max(T.MIN, spreadOf(missesM))];
-  const weight = T.LOOKS / equations.length / sigmaM ** 2;
+  const [middleM, sigmaM] = [median(missesM), Math.max(MIN_SCATTER_M, spreadOf(missesM))];
+  const weight = LOOKS_PER_FLIGHT / equations.length / sigmaM ** 2;
   return equations.map((equation) => ({
     ...equation,
     weight: weight * cauchyWeight(equation.value - middleM, sigmaM),
@@ -99,7 +109,7 @@ function placeEquations(link: Link, block: number, unknowns: readonly number[]):
 
 /** Draws an anchor's offset and shift to the common ones, but lets go of one that clearly differs. */
 function likenessEquations(block: number, unknowns: readonly number[]): Equation[] {
-  return [T.TAU, ...AXES.map(() => T.SHIFT)].map((sigmaM, part) => {
+  return [OWN_OFFSET_M, ...AXES.map(() => OWN_SHIFT_M)].map((sigmaM, part) => {
     const value = unknowns[COMMON + part] - unknowns[block + part];
     const terms = [[block + part, 1] as const, [COMMON + part, -1] as const];
     return { terms, value, weight: cauchyWeight(value, sigmaM) / sigmaM ** 2 };
@@ -116,8 +126,8 @@ function solveUnknowns(links: readonly Link[]): number[] {
     const steps = leastSquares(unknowns.length, [
       ...links.flatMap((link, index) => placeEquations(link, blockOf(index), unknowns)),
       ...links.flatMap((_, index) => likenessEquations(blockOf(index), unknowns)),
-      ...AXES.map((_, axis) => nearZero(COMMON + 1 + axis, T.COMMON)),
-      nearZero(SCALE, T.SCALE),
+      ...AXES.map((_, axis) => nearZero(COMMON + 1 + axis, COMMON_SHIFT_M)),
+      nearZero(SCALE, SCALE_SIGMA),
     ]);
     unknowns = unknowns.map((value, index) => value + steps[index]);
   }
