@@ -53,11 +53,15 @@ const SCALE_SIGMA = 0.02;
 /** Motion capture and the radio's time stamps together resolve no less. */
 const MIN_SCATTER_M = 0.01;
 const MIN_SAMPLES = 10;
-const ITERATIONS = 10;
+const ITERATIONS = 20;
+/** Anchors start this much freer, or a misplaced one would pass for one that scatters, and stay where it is. */
+const FIRST_SLACK = 16;
 /** More than reflections leave. */
 const MAX_USUAL_SCATTER_M = 0.5;
 /** A forgotten antenna delay is common to all anchors. One this far from the rest is more likely misplaced. */
 const MAX_USUAL_OFFSET_M = 1;
+/** Beyond what a tape measure and an antenna explain. */
+const MAX_USUAL_SHIFT_M = 0.3;
 
 const AXES = ["xM", "yM", "zM"] as const;
 /** After the scale, the unknowns come in blocks of an offset and a shift: the common one, then each anchor's. */
@@ -108,8 +112,9 @@ function placeEquations(link: Link, block: number, unknowns: readonly number[]):
 }
 
 /** Draws an anchor's offset and shift to the common ones, but lets go of one that clearly differs. */
-function likenessEquations(block: number, unknowns: readonly number[]): Equation[] {
-  return [OWN_OFFSET_M, ...AXES.map(() => OWN_SHIFT_M)].map((sigmaM, part) => {
+function likenessEquations(block: number, unknowns: readonly number[], slack: number): Equation[] {
+  return [OWN_OFFSET_M, ...AXES.map(() => OWN_SHIFT_M)].map((usualM, part) => {
+    const sigmaM = slack * usualM;
     const value = unknowns[COMMON + part] - unknowns[block + part];
     const terms = [[block + part, 1] as const, [COMMON + part, -1] as const];
     return { terms, value, weight: cauchyWeight(value, sigmaM) / sigmaM ** 2 };
@@ -123,9 +128,10 @@ function solveUnknowns(links: readonly Link[]): number[] {
     return { terms: [[unknown, 1]], value: -unknowns[unknown], weight: 1 / sigma ** 2 };
   };
   for (let iteration = 0; iteration < ITERATIONS; iteration++) {
+    const slack = Math.max(1, FIRST_SLACK / Math.SQRT2 ** iteration);
     const steps = leastSquares(unknowns.length, [
       ...links.flatMap((link, index) => placeEquations(link, blockOf(index), unknowns)),
-      ...links.flatMap((_, index) => likenessEquations(blockOf(index), unknowns)),
+      ...links.flatMap((_, index) => likenessEquations(blockOf(index), unknowns, slack)),
       ...AXES.map((_, axis) => nearZero(COMMON + 1 + axis, COMMON_SHIFT_M)),
       nearZero(SCALE, SCALE_SIGMA),
     ]);
@@ -144,8 +150,10 @@ function checkAgreement(fits: readonly AnchorFit[], warn: Warn): void {
   }
   const usualErrorM = median(fits.map(({ errorBeforeM }) => errorBeforeM));
   for (const { correction, errorBeforeM, scatterM } of fits) {
-    if (scatterM <= MAX_USUAL_SCATTER_M && Math.abs(errorBeforeM - usualErrorM) <= MAX_USUAL_OFFSET_M) continue;
-    const message = `ranges to anchor "${correction.id}" disagree with the truth far more than the others'; check its position`;
+    const isInPlace = Math.hypot(...AXES.map((axis) => correction.shift[axis])) <= MAX_USUAL_SHIFT_M;
+    const isAlike = scatterM <= MAX_USUAL_SCATTER_M && Math.abs(errorBeforeM - usualErrorM) <= MAX_USUAL_OFFSET_M;
+    if (isInPlace && isAlike) continue;
+    const message = `ranges to anchor "${correction.id}" disagree with the truth far more than is usual; check its position`;
     warn({ code: "anchor-disagrees", anchor: correction.id, message });
   }
 }

@@ -22,7 +22,7 @@ interface FlightFlags extends SolveFlags {
 function describe(fits: readonly AnchorFit[], clockOffsetS?: number): string {
   const line = (cells: string[]): string => cells.map((cell) => cell.padStart(13)).join("");
   return [
-    ...(clockOffsetS === undefined ? [] : [`The truth's clock is ${clockOffsetS.toFixed(3)} s ahead of the log's.`]),
+    ...(clockOffsetS === undefined ? [] : [`Added ${clockOffsetS.toFixed(3)} s to the log's times.`]),
     line(["anchor", "ranges", "before, cm", "after, cm", "scatter, cm"]),
     ...fits.map(({ correction, sampleCount, errorBeforeM, errorAfterM, scatterM }) =>
       line([printable(correction.id), `${sampleCount}`, ...[errorBeforeM, errorAfterM, scatterM].map(centimetres)]),

@@ -39,6 +39,15 @@ describe("corrections from a flight", () => {
     expect(warnings.map(({ code, anchor }) => `${code} ${anchor}`)).toEqual(["too-few-ranges 8", "anchor-disagrees 3"]);
   });
 
+  it("move an anchor that was listed a metre out, and name it", () => {
+    const { warnings, warn } = warningList();
+    const { ranges, truth } = flightAlong(FIRST_PATH);
+    const listed = ANCHORS.with(0, { ...ANCHORS[0], yM: ANCHORS[0].yM + 1 });
+    const { shift } = fitFlight(pairWithTruth(ranges, truth, 0, warn), listed, warn)[0].correction;
+    expect(Math.hypot(shift.xM, shift.yM + 1, shift.zM)).toBeLessThan(0.05);
+    expect(warnings.map(({ code, anchor }) => `${code} ${anchor}`)).toEqual(["anchor-disagrees 1"]);
+  });
+
   it("are refused for the truth of another flight, time or tag", () => {
     const { ranges, truth } = flightAlong(FIRST_PATH);
     const refusal = (wrong) => expect(() => calibrate({ ranges, truth: wrong }));
