@@ -8,8 +8,8 @@ import { send } from "./frames";
 
 /** Long enough to outlast several lost alerts, and short enough to be back within a second of the cure. */
 const SILENCE_UUS: u32 = <u32>(<f32>0.7 / SECONDS_PER_UUS);
-/** Alerts have no slot, so they come at random within this time, and rarely spoil a round. */
-const MAX_ALERT_GAP_UUS: u32 = <u32>(<f32>0.15 / SECONDS_PER_UUS);
+/** Alerts have no slot, so they come at random within this time. On a busy site most of them collide. */
+const MAX_ALERT_GAP_UUS: u32 = <u32>(<f32>0.08 / SECONDS_PER_UUS);
 
 export let isDuplicate = false;
 let silentUntilTicks: i64 = 0;

@@ -5,7 +5,13 @@ import { baudRatesFrom } from "../link/baud.js";
 import { connectorFor } from "../link/line.js";
 import { findFaults } from "../link/status.js";
 import { DEFAULT_TIMEOUT_S } from "../node/client.js";
-import { chooseSettings, configureBoard, type NodeChoice, warnOfUnloaded } from "../node/configure.js";
+import {
+  chooseSettings,
+  configureBoard,
+  type NodeChoice,
+  warnOfDeafAnchor,
+  warnOfUnloaded,
+} from "../node/configure.js";
 import { describeNode } from "../node/listing.js";
 import { addCalibrationFiles, calibrationOption, timeoutOption } from "./options.js";
 import { printable, printWarning } from "./warnings.js";
@@ -25,6 +31,7 @@ async function configure(flags: ConfigureFlags): Promise<void> {
   site.calibration = await addCalibrationFiles(site.calibration, flags.calibration);
   const settings = chooseSettings(site, flags);
   warnOfUnloaded(site, settings, printWarning);
+  warnOfDeafAnchor(site, settings, printWarning);
   const connect = connectorFor(flags.port, baudRatesFrom(settings.baud));
   const { port, status, changed } = await configureBoard(connect, settings, { timeoutS: flags.timeout });
   const outcome = changed ? "is now" : "was already";

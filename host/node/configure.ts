@@ -35,6 +35,15 @@ export function chooseSettings(
   return { ...settings, reportsOverUsb: Number(reportUsb === true || settings.role === Role.Listener) };
 }
 
+/** An anchor is deaf until it has answered a Poll, so only the one that answers first hears every report. */
+export function warnOfDeafAnchor({ anchors }: UnsurveyedSite, settings: NodeSettings, warn: Warn): void {
+  if (settings.role !== Role.Anchor || !settings.reportsOverUsb || String(settings.id) === anchors[0].id) return;
+  warn({
+    code: "deaf-anchor",
+    message: `anchor ${settings.id} may miss the reports of those listed before it; list it first in the site file`,
+  });
+}
+
 /** Says which parts of the site's calibration these settings do not carry. */
 export function warnOfUnloaded({ calibration }: UnsurveyedSite, settings: NodeSettings, warn: Warn): void {
   const { delays, bias, flight } = calibration;

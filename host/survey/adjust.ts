@@ -4,13 +4,13 @@ import type { Pair } from "./pairs.js";
 
 /** What antenna direction and reflections typically leave on one clear link, until the residuals say more. */
 export const LINK_BIAS_M = 0.03;
-/** That figure counts for as much as this many residuals. */
-const LINK_BIAS_WEIGHT = 3;
+/** That figure counts for as much as this many residuals: rooms differ widely. */
+const LINK_BIAS_WEIGHT = 1;
 /** A residual of this size halves a pair's weight. */
 const OUTLIER_M = 0.15;
 /** Holds the frame, which no distance does, and makes what is undetermined show as this uncertain. */
 export const LOOSE_M = 100;
-const STEPS = 40;
+const ROBUST_STEPS = 25;
 /** Residuals of a rough start say nothing about which pair is wrong. */
 const PLAIN_STEPS = 10;
 /** Keeps a step from overshooting along a direction that the distances hardly see. */
@@ -44,7 +44,8 @@ interface Linearised {
   information: Matrix;
   pull: Matrix;
   residualsM: number[];
-  cost: number;
+  linkCost: number;
+  delayCost: number;
 }
 
 function linearise(network: Network, { points, delaysM }: Estimate, biasM: number, outlierM: number): Linearised {
@@ -58,7 +59,8 @@ function linearise(network: Network, { points, delaysM }: Estimate, biasM: numbe
     ...Array<number>(firstDelay).fill(0),
     ...delaysM.map((delayM) => -delayM / delaySigmaM ** 2),
   ]);
-  let cost = delaysM.reduce((sum, delayM) => sum + (delayM / delaySigmaM) ** 2, 0);
+  let linkCost = 0;
+  const delayCost = delaysM.reduce((sum, delayM) => sum + (delayM / delaySigmaM) ** 2, 0);
   const residualsM = pairs.map(({ first, second, distanceM, noiseM }) => {
     const offset = points[first].map((value, axis) => value - points[second][axis]);
     const lengthM = Math.hypot(...offset) || Number.MIN_VALUE;
@@ -77,36 +79,44 @@ function linearise(network: Network, { points, delaysM }: Estimate, biasM: numbe
       for (const [column, other] of slopes)
         information.set(row, column, information.get(row, column) + weight * (slope * other));
     }
-    cost += weight * residualM ** 2;
+    linkCost += weight * residualM ** 2;
     return residualM;
   });
-  return { information, pull, residualsM, cost };
+  return { information, pull, residualsM, linkCost, delayCost };
 }
 
-export function adjust(network: Network): Adjusted {
-  const { pairs, freeAxes, delaySigmaM } = network;
-  const estimate = { points: network.points.map((point) => [...point]), delaysM: network.points.map(() => 0) };
+function descend(network: Network, estimate: Estimate, biasM: number, outlierM: number, steps: number): void {
+  const { freeAxes } = network;
   const { points, delaysM } = estimate;
-  const identity = Matrix.eye(points.length * (freeAxes + 1));
-  for (let count = 0; count < STEPS; count++) {
-    const { information, pull } = linearise(network, estimate, LINK_BIAS_M, count < PLAIN_STEPS ? Infinity : OUTLIER_M);
-    const step = new CholeskyDecomposition(information.add(Matrix.mul(identity, DAMPING_PER_M2))).solve(pull);
+  const damping = Matrix.eye(points.length * (freeAxes + 1)).mul(DAMPING_PER_M2);
+  for (let count = 0; count < steps; count++) {
+    const { information, pull } = linearise(network, estimate, biasM, outlierM);
+    const step = new CholeskyDecomposition(information.add(damping)).solve(pull);
     points.forEach((point, node) => {
       for (let axis = 0; axis < freeAxes; axis++) point[axis] += step.get(node * freeAxes + axis, 0);
       delaysM[node] += step.get(points.length * freeAxes + node, 0);
     });
   }
+}
 
-  const { information, residualsM, cost } = linearise(network, estimate, LINK_BIAS_M, OUTLIER_M);
-  const factor = new CholeskyDecomposition(information).lowerTriangularMatrix;
+export function adjust(network: Network): Adjusted {
+  const { pairs, points, freeAxes, delaySigmaM } = network;
+  const estimate = { points: points.map((point) => [...point]), delaysM: points.map(() => 0) };
+  descend(network, estimate, LINK_BIAS_M, Infinity, PLAIN_STEPS);
+  descend(network, estimate, LINK_BIAS_M, OUTLIER_M, ROBUST_STEPS);
+
+  const typical = linearise(network, estimate, LINK_BIAS_M, OUTLIER_M);
+  const factor = new CholeskyDecomposition(typical.information).lowerTriangularMatrix;
   const logVolume = factor.diag().reduce((sum, value) => sum + Math.log(value), points.length * Math.log(delaySigmaM));
   const frameFreedoms = (freeAxes * (freeAxes + 1)) / 2;
-  const redundancy = Math.max(0, pairs.length - identity.rows + frameFreedoms);
-  const biasM = LINK_BIAS_M * Math.sqrt((LINK_BIAS_WEIGHT + cost) / (LINK_BIAS_WEIGHT + redundancy));
-  const covariance = new CholeskyDecomposition(linearise(network, estimate, biasM, OUTLIER_M).information).solve(
-    identity,
-  );
-  return { ...estimate, covariance, residualsM, surprise: cost + 2 * logVolume };
+  const redundancy = Math.max(0, pairs.length - factor.rows + frameFreedoms);
+
+  // At the edge of a site, a step outwards looks much like a longer delay. Links that agree well can tell them apart.
+  const biasM = LINK_BIAS_M * Math.sqrt((LINK_BIAS_WEIGHT + typical.linkCost) / (LINK_BIAS_WEIGHT + redundancy));
+  descend(network, estimate, biasM, OUTLIER_M, ROBUST_STEPS);
+  const { information, residualsM } = linearise(network, estimate, biasM, OUTLIER_M);
+  const covariance = new CholeskyDecomposition(information).solve(Matrix.eye(factor.rows));
+  return { ...estimate, covariance, residualsM, surprise: typical.linkCost + typical.delayCost + 2 * logVolume };
 }
 
 /** A warning's text for each pair that the others contradict. */

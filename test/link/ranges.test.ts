@@ -146,7 +146,7 @@ describe("messages", () => {
       ]),
     );
     expect(warnings.map(({ message }) => message)).toEqual([
-      expect.stringMatching(/tag 100.*antenna_delay_ticks/),
+      expect.stringMatching(/tag 100.*calibrate delays/),
       expect.stringContaining("id 4"),
       expect.stringContaining("id 4"),
     ]);

@@ -4,7 +4,7 @@ import { Command, CommandResult, Role, SettingsState } from "../../host/layout/i
 import { crc32 } from "../../host/link/crc32.js";
 import { stuff } from "../../host/link/cobs.js";
 import { BoardClient, withBoard } from "../../host/node/client.js";
-import { chooseSettings, configureBoard } from "../../host/node/configure.js";
+import { chooseSettings, configureBoard, warnOfDeafAnchor } from "../../host/node/configure.js";
 import { packagePath } from "../../host/paths.js";
 import { FakeBoard } from "./fake-board.js";
 
@@ -22,6 +22,12 @@ describe("choosing settings", () => {
     expect(ANCHOR).toMatchObject({ role: Role.Anchor, id: 3, antennaDelayTicks: 16452, reportsOverUsb: 0 });
     expect(LISTENER).toMatchObject({ role: Role.Listener, reportsOverUsb: 1 });
     expect(chooseSettings(site, { id: "100", reportUsb: true })).toMatchObject({ role: Role.Tag, reportsOverUsb: 1 });
+    const warned = ["1", "3", "100"].filter((id) => {
+      const warnings = [];
+      warnOfDeafAnchor(site, chooseSettings(site, { id, reportUsb: true }), (warning) => warnings.push(warning));
+      return warnings.length > 0;
+    });
+    expect(warned).toEqual(["3"]);
   });
 
   it("refuses a mistyped id, a listener with a node's id, and a rate that cannot fit", () => {

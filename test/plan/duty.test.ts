@@ -10,8 +10,8 @@ const planLab = (changes, tags = 1) => makePlan(siteSchema.parse({ ...lab(4, tag
 
 describe("the duty cycle", () => {
   // 136 symbols of 1.01763 µs and 21 header bits of 1.02564 µs make 159.936 µs. Each further bit takes 0.12821 µs.
-  // With CRC and parity, a Poll is 280 bits, a Final 464, a Response 208 and a Report 448.
-  const [pollS, finalS, responseS, reportS] = [195.835e-6, 219.426e-6, 186.604e-6, 217.374e-6];
+  // With CRC and parity, a Poll is 296 bits, a Final 464, a Response 208 and a Report 464.
+  const [pollS, finalS, responseS, reportS] = [197.886e-6, 219.426e-6, 186.604e-6, 219.426e-6];
 
   it("follows from the frames' air times", () => {
     const { tag, anchor } = planLab({ ranging: { rate_hz: 20 } }, 3).duty;
@@ -77,7 +77,9 @@ it.each([
     for (const { id } of nodes) {
       const own = frames.filter(({ sender }) => sender.crystal === simulation.board(id).crystal);
       const timesS = own.map(({ mode, frame }) => airTimeS(mode, frame.length));
-      expect(timesS.reduce((sum, timeS) => sum + timeS, 0) / spanS / predicted.ofHour).toBeCloseTo(1, 2);
+      // The span's ends may cut a round, by one frame.
+      const excessS = timesS.reduce((sum, timeS) => sum + timeS, 0) - spanS * predicted.ofHour;
+      expect(Math.abs(excessS)).toBeLessThan(1.01 * predicted.longestFrameS);
       expect(Math.max(...timesS)).toBeCloseTo(predicted.longestFrameS, 9);
     }
   }

@@ -6,9 +6,11 @@ import { benchInstructions } from "./instructions.js";
 import { benchRates } from "./rates.js";
 import type { Figure, Section } from "./section.js";
 import { benchSolve } from "./solve.js";
+import { benchSurvey } from "./survey.js";
 
 const SECTIONS = new Map<string, Section>([
   ["solve", benchSolve],
+  ["survey", benchSurvey],
   ["rates", benchRates],
   ["instructions", benchInstructions],
 ]);
