@@ -44,6 +44,10 @@ export interface Fix extends Position {
   sigmaYM: number;
   sigmaZM: number;
   anchorsUsed: number;
+  /** From `tracker` and `smoother` only. */
+  vxMPerS?: number;
+  vyMPerS?: number;
+  vzMPerS?: number;
 }
 
 /** Something the user should know that does not stop the job. */

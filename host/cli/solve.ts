@@ -6,6 +6,7 @@ import { readLog } from "../formats/log.js";
 import { withOutput } from "../formats/output.js";
 import { positionsWriter } from "../formats/writers.js";
 import { runPipeline, type Sink, type Source } from "../pipeline.js";
+import { givesVelocity } from "../solve/estimator.js";
 import type { Fix, Range, Warn, Warning } from "../types.js";
 import { addSolveOptions, loadSolveOptions, refuseSharedStandardInput, type SolveFlags } from "./options.js";
 import { printable, printWarning } from "./warnings.js";
@@ -56,7 +57,7 @@ async function runSolve(logPath: string, flags: SolveFlags & { output?: string }
   await withOutput(flags.output, [logPath, ...inputs], async (output) => {
     const source = tally.count(readLog(logPath, { anchors: options.anchors, warn: printWarning }));
     await runPipeline(source, createCalibratedEstimator({ ...options, warn: tally.warn }), [
-      positionsWriter(output),
+      positionsWriter(output, givesVelocity(options.method)),
       tally,
     ]);
     if (tally.fixCount === 0) throw new InputError(`${inputName(logPath)} gave no position: ${tally.reasonForNoFix}`);

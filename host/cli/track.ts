@@ -11,6 +11,7 @@ import { runLive } from "../link/live.js";
 import { summarizeLink } from "../link/summary.js";
 import type { Sink } from "../pipeline.js";
 import { BAUD_RATES } from "../site/schema.js";
+import { givesVelocity } from "../solve/estimator.js";
 import { stopSignal } from "./interrupt.js";
 import { addSolveOptions, integerParser, loadSolveOptions, parsePositiveNumber, type SolveFlags } from "./options.js";
 import { printable, printWarning as warn } from "./warnings.js";
@@ -33,10 +34,13 @@ async function track(flags: TrackFlags): Promise<void> {
   if (flags.seconds && flags.seconds * 1000 > MAX_TIMER_MS) {
     throw new UsageError("--seconds cannot be more than 24 days; leave it out to run until stopped");
   }
+  if (flags.method === "smoother") {
+    throw new UsageError("--method smoother needs the future: track with --record, then solve the capture with it");
+  }
   const { options, site, inputs } = await loadSolveOptions(flags);
   const connect = connectorFor(flags.port, flags.baud ? [flags.baud] : baudRatesFrom(site?.ranging.baud));
   const estimator = createCalibratedEstimator(options);
-  const positions = positionsWriter(openOutput(undefined, inputs));
+  const positions = positionsWriter(openOutput(undefined, inputs), givesVelocity(options.method));
   let positionCount = 0;
   const print: Sink = {
     write(fixes) {

@@ -43,11 +43,15 @@ function tableWriter<Row>(output: Writer, header: string, format: (row: Row) => 
 }
 
 /** A sink for the pipeline. */
-export function positionsWriter(output: Writer): TableWriter<Fix> {
+export function positionsWriter(output: Writer, withVelocity = false): TableWriter<Fix> {
+  const header = `${POSITION_HEADER},sigma_x_m,sigma_y_m,sigma_z_m,anchors_used`;
+  const cells = (fix: Fix): string =>
+    `${position(fix)},${metres(fix.sigmaXM)},${metres(fix.sigmaYM)},${metres(fix.sigmaZM)},${fix.anchorsUsed}`;
+  if (!withVelocity) return tableWriter(output, header, cells);
   return tableWriter(
     output,
-    `${POSITION_HEADER},sigma_x_m,sigma_y_m,sigma_z_m,anchors_used`,
-    (fix) => `${position(fix)},${metres(fix.sigmaXM)},${metres(fix.sigmaYM)},${metres(fix.sigmaZM)},${fix.anchorsUsed}`,
+    `${header},vx_m_per_s,vy_m_per_s,vz_m_per_s`,
+    (fix) => `${cells(fix)},${metres(fix.vxMPerS)},${metres(fix.vyMPerS)},${metres(fix.vzMPerS)}`,
   );
 }
 

@@ -2,15 +2,20 @@ import { Banks } from "../core/bank.js";
 import { InputError } from "../errors.js";
 import { BankKind } from "../layout/index.js";
 import type { Estimator } from "../pipeline.js";
+import { isObstructed } from "../radio/obstruction.js";
 import type { Anchor, Fix, Range, Warn } from "../types.js";
+import { DisagreementWatch } from "./disagreement.js";
 import { FilteredMethod } from "./filtered.js";
 import { Vector } from "./linear.js";
 import type { Link } from "./link.js";
 import { type Region, type RegionOptions, Space } from "./region.js";
 import { type Method, TagRounds } from "./rounds.js";
 import { ThesisMethod } from "./thesis.js";
+import { LookAhead } from "./tracker/look-ahead.js";
+import { SmootherMethod } from "./tracker/smoother.js";
+import { TrackerMethod } from "./tracker/tracker.js";
 
-export const METHODS = ["filtered", "thesis"] as const;
+export const METHODS = ["filtered", "tracker", "smoother", "thesis"] as const;
 export type MethodName = (typeof METHODS)[number];
 
 export interface SolveOptions extends RegionOptions {
@@ -20,17 +25,42 @@ export interface SolveOptions extends RegionOptions {
   warn?: Warn;
 }
 
+/** An estimator that can also be asked how well each anchor agrees. */
+export interface Solver extends Estimator {
+  /** By anchor, for those in the tag's last round: the filtered distance less what its last fix explains. */
+  residualsM(tag: string): Map<string, number>;
+}
+
 interface Recipe {
   bankKind: number;
   /** Whether the anchors' own filtered distances are used, where a range has one. */
   trustsAnchors: boolean;
-  create(region: Region): Method;
+  /** Whether obstructed ranges weigh less, and an anchor that disagrees is named. */
+  robust: boolean;
+  create(region: Region, lookAhead: LookAhead): Method;
 }
 
+/** The tracker and the smoother use the bank only to find the tag and to check on the anchors. */
+const TRACKING = { bankKind: BankKind.Default, trustsAnchors: false, robust: true };
+
 const RECIPES: Record<MethodName, Recipe> = {
-  filtered: { bankKind: BankKind.Default, trustsAnchors: true, create: (region) => new FilteredMethod(region) },
-  thesis: { bankKind: BankKind.ThesisSingle, trustsAnchors: false, create: (region) => new ThesisMethod(region) },
+  filtered: {
+    bankKind: BankKind.Default,
+    trustsAnchors: true,
+    robust: true,
+    create: (region) => new FilteredMethod(region),
+  },
+  tracker: { ...TRACKING, create: (region) => new TrackerMethod(region) },
+  smoother: { ...TRACKING, create: (region, lookAhead) => new SmootherMethod(region, lookAhead) },
+  thesis: {
+    bankKind: BankKind.ThesisSingle,
+    trustsAnchors: false,
+    robust: false,
+    create: (region) => new ThesisMethod(region),
+  },
 };
+
+export const givesVelocity = (method: MethodName | undefined): boolean => method === "tracker" || method === "smoother";
 
 /** Far beyond the radio's reach, and far below what would overflow the bank's single precision. */
 const MAX_RANGE_M = 10_000;
@@ -40,13 +70,16 @@ const TYPICAL_VARIANCE_M2 = 0.03 ** 2;
 const isPlausible = (rangeM: number | undefined): rangeM is number =>
   rangeM !== undefined && Math.abs(rangeM) <= MAX_RANGE_M;
 
-class RoundEstimator implements Estimator {
+class RoundEstimator implements Solver {
   readonly #indices = new Map<string, number>();
   readonly #tags = new Map<string, TagRounds>();
   readonly #warned = new Set<string>();
   readonly #anchors: Vector[];
   readonly #space: Space;
   readonly #banks: Banks;
+  readonly #anchorIds: string[];
+  readonly #watch: DisagreementWatch | undefined;
+  readonly #lookAhead = new LookAhead();
 
   constructor(
     options: SolveOptions,
@@ -61,6 +94,8 @@ class RoundEstimator implements Estimator {
     this.#anchors = options.anchors.map(Vector.of);
     this.#space = new Space(this.#anchors, options, warn);
     this.#banks = new Banks(recipe.bankKind);
+    this.#anchorIds = [...this.#indices.keys()];
+    if (recipe.robust) this.#watch = new DisagreementWatch(this.#anchorIds, this.#space.anchorsNeeded, warn);
   }
 
   push(ranges: readonly Range[]): Fix[] {
@@ -73,7 +108,9 @@ class RoundEstimator implements Estimator {
       } else if (!isPlausible(range.rangeM) || !Number.isFinite(range.timeS)) {
         this.#skip("implausible-range", range, `${range.rangeM} m at ${range.timeS} s cannot be a measurement`);
       } else {
-        this.#filter(rounds.open(index, range.timeS, fixes), range);
+        const link = rounds.open(index, range.timeS, fixes);
+        this.#filter(link, range);
+        rounds.observe(link.range);
       }
       if (range.endsRound ?? rounds.heardEveryAnchor) rounds.end(fixes);
     }
@@ -83,26 +120,36 @@ class RoundEstimator implements Estimator {
   finish(): Fix[] {
     const fixes: Fix[] = [];
     for (const rounds of this.#tags.values()) rounds.finish(fixes);
+    this.#lookAhead.finish(fixes);
     return fixes;
   }
 
+  residualsM(tag: string): Map<string, number> {
+    const links = this.#tags.get(tag)?.freshLinks.filter((link) => !Number.isNaN(link.residualM));
+    return new Map(links?.map((link) => [this.#anchorIds[link.index], link.residualM]));
+  }
+
   #addTag(tag: string): TagRounds {
-    const rounds = new TagRounds(tag, this.#anchors, this.#space, this.recipe.create, this.warn);
+    const create = (region: Region): Method => this.recipe.create(region, this.#lookAhead);
+    const rounds = new TagRounds(tag, this.#anchors, this.#space, create, this.warn, this.#watch);
     this.#tags.set(tag, rounds);
     return rounds;
   }
 
   #filter(link: Link, range: Range): void {
+    const obstructed = this.recipe.robust && isObstructed(range);
     if (this.recipe.trustsAnchors && isPlausible(range.filteredM)) {
       const varianceM2 = range.filteredVarianceM2 ?? TYPICAL_VARIANCE_M2;
       link.filteredM = range.filteredM;
       link.varianceM2 = varianceM2 >= 0 && varianceM2 < MAX_RANGE_M ? varianceM2 : MAX_RANGE_M;
     } else {
       link.bank ??= this.#banks.add();
-      link.filteredM = this.#banks.update(link.bank, range.rangeM, Math.max(0, range.timeS - link.timeS));
+      link.filteredM = this.#banks.update(link.bank, range.rangeM, Math.max(0, range.timeS - link.timeS), obstructed);
       link.varianceM2 = this.#banks.varianceM2(link.bank);
     }
-    link.timeS = range.timeS;
+    link.timeS = link.range.timeS = range.timeS;
+    link.range.valueM = range.rangeM;
+    link.range.obstructed = obstructed;
   }
 
   #skip(code: string, { anchor }: Range, reason: string): void {
@@ -113,10 +160,14 @@ class RoundEstimator implements Estimator {
   }
 }
 
-/** A causal estimator for any number of tags, which gives one fix for each round of a tag. See docs/solving.md. */
+/** An estimator for any number of tags, which gives one fix for each round of a tag. See docs/solving.md. */
 export function createEstimator(options: SolveOptions): Estimator {
+  return createSolver(options);
+}
+
+export function createSolver(options: SolveOptions): Solver {
   const { method = "filtered", heightM = 0, warn = () => {} } = options;
-  if (!METHODS.includes(method)) throw new InputError(`unknown method "${method}"; use ${METHODS.join(" or ")}`);
+  if (!METHODS.includes(method)) throw new InputError(`unknown method "${method}"; use one of ${METHODS.join(", ")}`);
   if (!Number.isFinite(heightM)) throw new InputError(`the tags' height must be a number, not ${heightM}`);
   return new RoundEstimator(options, RECIPES[method], warn);
 }

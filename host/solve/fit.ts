@@ -1,7 +1,9 @@
 /** Robust weighted least squares on one tag's filtered distances, round after round, with the last fix as a prior. */
+import { OBSTRUCTED_VARIANCE_FACTOR } from "../layout/index.js";
 import { NormalEquations } from "./least-squares.js";
-import { Symmetric, Vector } from "./linear.js";
-import { distanceFrom, type Link } from "./link.js";
+import { distanceFrom, Symmetric, Vector } from "./linear.js";
+import type { Link } from "./link.js";
+import { MAX_STEP_S } from "./locate.js";
 import type { Region } from "./region.js";
 
 /** How far an indoor drone strays from its course: about 1 m in a second sideways, and half that in height. */
@@ -30,6 +32,14 @@ const ERROR_MEMORY_S = 2;
 const POOLED_SHARE = 0.5;
 /** A position found from one round is good to about 30 cm. */
 const START_VARIANCE_M2 = 0.1;
+/** A first round counts for as much as one at 20 rounds a second. */
+const FIRST_STEP_S = 0.05;
+/** Logs have rounds that share a time stamp. */
+const LEAST_STEP_S = 1e-3;
+
+/** The time that a round counts for, given the time since the last fix. */
+export const fitStepS = (elapsedS: number): number =>
+  elapsedS > MAX_STEP_S ? FIRST_STEP_S : Math.max(elapsedS, LEAST_STEP_S);
 
 /** A link's part in the fit. */
 class Term {
@@ -95,7 +105,8 @@ export class RunningFit {
       const then = scratch.copy(this.position).add(this.#velocity, -ageS);
       term.residualM = link.filteredM - offsetM - distanceFrom(link.anchor, then, twoD, term.gradient);
       const ownM2 = link.varianceM2 + (1 - POOLED_SHARE) * term.errorM2 + (VELOCITY_ERROR_M_PER_S * ageS) ** 2;
-      term.weight = 1 / ((sharedM2 + ownM2) * (1 + term.residualM ** 2 / outlierM2));
+      const obstruction = link.range.obstructed ? OBSTRUCTED_VARIANCE_FACTOR : 1;
+      term.weight = 1 / (obstruction * (sharedM2 + ownM2) * (1 + term.residualM ** 2 / outlierM2));
       this.#equations.add(term.gradient, term.residualM, term.weight);
     }
   }

@@ -139,3 +139,11 @@ export class Symmetric {
     return axes.sort((a, b) => this.along(b) - this.along(a));
   }
 }
+
+/** The distance from an anchor to a point. Writes its gradient, which in 2D has no vertical part. */
+export function distanceFrom(anchor: Vector, point: Vector, twoD: boolean, gradient: Vector): number {
+  const distanceM = gradient.difference(point, anchor).length();
+  if (distanceM > 0) gradient.scale(1 / distanceM);
+  if (twoD) gradient.z = 0;
+  return distanceM;
+}

@@ -1,10 +1,16 @@
-import { Vector } from "./linear.js";
+import type { Vector } from "./linear.js";
+import { TwoWayRange } from "./models/two-way-range.js";
 
 /** What is known of the distance between one tag and one anchor. */
 export class Link {
+  readonly range = new TwoWayRange(this);
   timeS = -Infinity;
   filteredM = 0;
   varianceM2 = 0;
+  /** The filtered distance less what the last fix and the common offset explain. */
+  residualM = NaN;
+  /** The share of the recent past in which that was far too long, less the share in which it was far too short. */
+  disagreement = 0;
   /** The number of the last round in which it was heard. */
   round = -1;
   /** Its handle in the host's Kalman banks, once it has needed one. */
@@ -15,12 +21,4 @@ export class Link {
     readonly index: number,
     readonly anchor: Vector,
   ) {}
-}
-
-/** The distance from an anchor to a point. Writes its gradient, which in 2D has no vertical part. */
-export function distanceFrom(anchor: Vector, point: Vector, twoD: boolean, gradient: Vector): number {
-  const distanceM = gradient.difference(point, anchor).length();
-  if (distanceM > 0) gradient.scale(1 / distanceM);
-  if (twoD) gradient.z = 0;
-  return distanceM;
 }

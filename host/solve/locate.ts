@@ -1,9 +1,16 @@
 /** Finds a tag from one round alone, in spite of wild ranges and a common offset that has yet to be learnt. */
 import { type Model, NormalEquations } from "./least-squares.js";
-import { Vector } from "./linear.js";
-import { distanceFrom, type Link } from "./link.js";
+import { distanceFrom, Vector } from "./linear.js";
+import type { Link } from "./link.js";
 import type { Region } from "./region.js";
 import { search } from "./search.js";
+
+/** How often a fit is compared with a fresh search, in case it has settled in the wrong place. */
+const CHECK_EVERY_S = 0.2;
+/** In a longer time the tag can move too far for one linearised step, so it is searched for. */
+export const MAX_STEP_S = 0.7;
+/** A first round may be partial or hold a wild range. For this long, every round may overrule it. */
+const YOUNG_S = 0.5;
 
 /** The cost is Cauchy's, with a scale between the bias of a clear path and that of a blocked one. */
 const SCALE_M = 0.2;
@@ -28,19 +35,34 @@ export class Locator {
   #links: readonly Link[] = [];
   #offsetM = 0;
   #rivalWins = 0;
+  #nextCheckS = -Infinity;
+  #startS = -Infinity;
 
   constructor(private readonly region: Region) {}
 
-  locate(links: readonly Link[], offsetM: number, point: Vector): void {
+  /** Call once a round. Writes `point` if the tag had to be found after a gap, or was moved to a better place. */
+  check(
+    links: readonly Link[],
+    offsetM: number,
+    point: Vector,
+    timeS: number,
+    elapsedS: number,
+  ): "found" | "moved" | "kept" {
     this.#links = links;
     this.#offsetM = offsetM;
-    search(this.#cost, links, this.region, MIRROR_MARGIN, point);
+    if (elapsedS > MAX_STEP_S) {
+      search(this.#cost, links, this.region, MIRROR_MARGIN, point);
+      this.#startS = this.#nextCheckS = timeS;
+      return "found";
+    }
+    const young = timeS - this.#startS < YOUNG_S;
+    if (!young && timeS < this.#nextCheckS) return "kept";
+    this.#nextCheckS = timeS + CHECK_EVERY_S;
+    return this.#relocate(links, point, young) ? "moved" : "kept";
   }
 
   /** Moves `point`, and returns true, if the ranges keep putting the tag elsewhere. A young track yields at once. */
-  relocate(links: readonly Link[], offsetM: number, point: Vector, young: boolean): boolean {
-    this.#links = links;
-    this.#offsetM = offsetM;
+  #relocate(links: readonly Link[], point: Vector, young: boolean): boolean {
     const cost = this.#cost(point, equations);
     const toBeat = young ? cost - MIRROR_MARGIN : RIVAL_SHARE * cost - RIVAL_MARGIN;
     const beaten = toBeat > 0 && search(this.#cost, links, this.region, MIRROR_MARGIN, rival) < toBeat;

@@ -25,6 +25,7 @@ export interface RegionOptions {
 
 /** What holds for every tag of a site. */
 export class Space {
+  readonly anchorCount: number;
   readonly shape: Shape;
   /** Set in 2D only. */
   readonly heightM: number | undefined;
@@ -33,6 +34,7 @@ export class Space {
   readonly side: number;
 
   constructor(anchors: readonly Vector[], options: RegionOptions, warn: Warn) {
+    this.anchorCount = anchors.length;
     this.shape = new Shape(anchors, options.twoD ?? false);
     this.heightM = options.twoD ? (options.heightM ?? this.shape.centre.z) : undefined;
     this.bounds = options.bounds;
@@ -50,6 +52,22 @@ export class Space {
   /** One more than the unknowns, as the fewest that leave one answer and show when it is wrong. */
   get anchorsNeeded(): number {
     return this.twoD ? 3 : 4;
+  }
+
+  /** Moves the point to the nearest place that is allowed, whichever anchors are heard. */
+  confine(point: Vector): void {
+    if (!this.twoD && this.shape.isPlane) keepOff(this.shape, this.side, point);
+    this.keepInRoom(point);
+  }
+
+  keepInRoom(point: Vector): void {
+    const { bounds, heightM } = this;
+    if (bounds) {
+      point.x = Math.min(Math.max(point.x, bounds.min.xM), bounds.max.xM);
+      point.y = Math.min(Math.max(point.y, bounds.min.yM), bounds.max.yM);
+      point.z = Math.min(Math.max(point.z, bounds.min.zM), bounds.max.zM);
+    }
+    if (heightM !== undefined) point.z = heightM;
   }
 }
 
@@ -109,18 +127,19 @@ export class Region {
     return shape.normal.dot(space.shape.normal) < 0 ? -space.side : space.side;
   }
 
+  /** Moves the point back to the tag's side of a plane of anchors. */
+  keepToSide(point: Vector): void {
+    if (this.#mirror) keepOff(this.#mirror, this.#mirrorSide, point);
+  }
+
   /** Moves the point to the nearest place that is allowed. */
   confine(point: Vector): void {
-    if (this.#mirror) {
-      const shortM = STANDOFF_M - this.#mirrorSide * this.#mirror.elevationM(point);
-      if (shortM > 0) point.add(this.#mirror.normal, this.#mirrorSide * shortM);
-    }
-    const { bounds, heightM } = this.space;
-    if (bounds) {
-      point.x = Math.min(Math.max(point.x, bounds.min.xM), bounds.max.xM);
-      point.y = Math.min(Math.max(point.y, bounds.min.yM), bounds.max.yM);
-      point.z = Math.min(Math.max(point.z, bounds.min.zM), bounds.max.zM);
-    }
-    if (heightM !== undefined) point.z = heightM;
+    this.keepToSide(point);
+    this.space.keepInRoom(point);
   }
+}
+
+function keepOff(plane: Shape, side: number, point: Vector): void {
+  const shortM = STANDOFF_M - side * plane.elevationM(point);
+  if (shortM > 0) point.add(plane.normal, side * shortM);
 }

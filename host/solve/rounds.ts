@@ -1,7 +1,9 @@
 /** Gathers one tag's ranges into rounds, and has a method solve those that can be solved. */
 import type { Fix, Warn } from "../types.js";
+import type { DisagreementWatch } from "./disagreement.js";
 import type { Symmetric, Vector } from "./linear.js";
 import { Link } from "./link.js";
+import type { Measurement } from "./models/measurement.js";
 import { Region, type Space } from "./region.js";
 import { Shape } from "./shape.js";
 
@@ -10,7 +12,7 @@ const STALE_AFTER_S = 0.4;
 /** A pause this long ends a round, so that no fix mixes ranges from both sides of a blackout. */
 const ROUND_PAUSE_S = 0.6;
 /** After this long without a fix, the last one says little about where the tag is. */
-const LOST_AFTER_S = 1.5;
+export const LOST_AFTER_S = 1.5;
 /** Joining in mid-round or losing a few frames is no cause for a warning. */
 const WARN_AFTER_S = 1;
 
@@ -18,6 +20,13 @@ const WARN_AFTER_S = 1;
 export interface Method {
   readonly position: Vector;
   readonly covariance: Symmetric;
+  readonly velocity?: Vector;
+  /** What it takes all the tag's ranges to be long by. */
+  readonly offsetM: number;
+  /** Takes each unfiltered measurement as it comes. */
+  observe?(measurement: Measurement): void;
+  /** Takes over each fix, and adds to `fixes` those that are final. Without it, every fix is final at once. */
+  deliver?(fix: Fix, fixes: Fix[]): void;
   /** `links` are fresh and enough for a fix. `elapsedS` is since the last fix, and Infinity if the tag was lost. */
   solve(links: readonly Link[], timeS: number, elapsedS: number): void;
 }
@@ -43,6 +52,7 @@ export class TagRounds {
     space: Space,
     createMethod: (region: Region) => Method,
     private readonly warn: Warn,
+    private readonly watch: DisagreementWatch | undefined,
   ) {
     this.#links = anchors.map(() => undefined);
     this.#region = new Region(space);
@@ -59,6 +69,15 @@ export class TagRounds {
     this.#heard++;
     this.#timeS = Math.max(this.#timeS, timeS);
     return link;
+  }
+
+  observe(measurement: Measurement): void {
+    this.#method.observe?.(measurement);
+  }
+
+  /** The links of the last round. */
+  get freshLinks(): readonly Link[] {
+    return this.#fresh;
   }
 
   get heardEveryAnchor(): boolean {
@@ -88,7 +107,11 @@ export class TagRounds {
     this.#fixTimeS = this.#timeS;
     this.#failingSinceS = Infinity;
     this.#explained = false;
-    fixes.push(this.#fix());
+    const { position, offsetM } = this.#method;
+    for (const link of this.#fresh) link.residualM = link.filteredM - offsetM - link.anchor.distanceTo(position);
+    this.watch?.check(this.tag, this.#fresh, sinceFixS);
+    if (this.#method.deliver) this.#method.deliver(this.#fix(), fixes);
+    else fixes.push(this.#fix());
   }
 
   /** A last round that was cut short gives no fix, since the longer log would not have had that one. */
@@ -118,8 +141,8 @@ export class TagRounds {
   }
 
   #fix(): Fix {
-    const { position, covariance } = this.#method;
-    return {
+    const { position, covariance, velocity } = this.#method;
+    const fix: Fix = {
       timeS: this.#timeS,
       tag: this.tag,
       xM: position.x,
@@ -130,6 +153,12 @@ export class TagRounds {
       sigmaZM: this.#region.space.twoD ? 0 : Math.sqrt(covariance.zz),
       anchorsUsed: this.#fresh.length,
     };
+    if (velocity) {
+      fix.vxMPerS = velocity.x;
+      fix.vyMPerS = velocity.y;
+      fix.vzMPerS = velocity.z;
+    }
+    return fix;
   }
 
   /** Warns once for each spell without fixes. */

@@ -1,8 +1,8 @@
 /** The `thesis` method: intersecting circles in 2D, and the least Σ (|p − a|² − d²)² within bounds in 3D. */
 import { intersectCircles } from "./circles.js";
 import { type Model, minimise, NormalEquations } from "./least-squares.js";
-import { Symmetric, Vector } from "./linear.js";
-import { distanceFrom, type Link } from "./link.js";
+import { distanceFrom, Symmetric, Vector } from "./linear.js";
+import type { Link } from "./link.js";
 import type { Region } from "./region.js";
 import type { Method } from "./rounds.js";
 import { search } from "./search.js";
@@ -19,6 +19,7 @@ const equations = new NormalEquations();
 export class ThesisMethod implements Method {
   readonly position = new Vector();
   readonly covariance = new Symmetric();
+  readonly offsetM = 0;
   readonly #last = new Vector();
   #reachM = 0;
   #links: readonly Link[] = [];

@@ -6,8 +6,9 @@ import { after, anchorsAt, EIGHT, flight, fly, FOUR, seeded, solve, worstM } fro
 
 describe.each(METHODS)("%s", (method) => {
   const options = { anchors: EIGHT, method };
+  const causal = method !== "smoother";
 
-  it("does not depend on batching, nor on what comes later", () => {
+  it("does not depend on batching", () => {
     const { uniform } = seeded(5);
     const ranges = fly(EIGHT, flight, { seconds: 2 }).filter(() => uniform() > 0.2);
     const whole = solve(ranges, options).fixes;
@@ -20,7 +21,7 @@ describe.each(METHODS)("%s", (method) => {
     fc.assert(property, { seed: 5, numRuns: 20 });
   });
 
-  it("gives no fix for a last round that was cut short", () => {
+  it.runIf(causal)("gives no fix for a last round that was cut short", () => {
     const ranges = fly(EIGHT, flight, { seconds: 1 });
     expect(solve(ranges.slice(0, 85), options).fixes).toEqual(solve(ranges, options).fixes.slice(0, 10));
   });
@@ -38,7 +39,7 @@ describe.each(METHODS)("%s", (method) => {
       expect(fixes.filter(({ tag }) => tag === `${i}`)).toEqual(solve(logs[i], options).fixes);
   });
 
-  it("ends a round at once when told, and otherwise when an anchor repeats", () => {
+  it.runIf(causal)("ends a round at once when told, and otherwise when an anchor repeats", () => {
     const ranges = fly(EIGHT, flight, { seconds: 1 }).filter(({ anchor }) => +anchor < 5);
     const told = ranges.slice(0, 5).map((range) => ({ ...range, endsRound: range.anchor === "4" }));
     expect(createEstimator(options).push(told)).toHaveLength(1);

@@ -1,0 +1,22 @@
+import { distanceFrom, Vector } from "../linear.js";
+import type { Link } from "../link.js";
+import type { Derivatives, Measurement } from "./measurement.js";
+
+const gradient = new Vector();
+
+/** The latest unfiltered distance on a link. */
+export class TwoWayRange implements Measurement {
+  readonly errsLong = true;
+  timeS = -Infinity;
+  valueM = 0;
+  obstructed = false;
+
+  constructor(private readonly link: Link) {}
+
+  predict(point: Vector, offsetM: number, twoD: boolean, derivatives: Derivatives): number {
+    const distanceM = distanceFrom(this.link.anchor, point, twoD, gradient);
+    derivatives.byPosition(gradient);
+    derivatives.byLink(this.link, 1);
+    return distanceM + offsetM;
+  }
+}

@@ -1,0 +1,70 @@
+/** The `tracker` method: starts the filter, feeds it, and starts it again when it has lost the tag. */
+import { Symmetric, Vector } from "../linear.js";
+import type { Link } from "../link.js";
+import { Locator } from "../locate.js";
+import type { Measurement } from "../models/measurement.js";
+import type { Region } from "../region.js";
+import { LOST_AFTER_S, type Method } from "../rounds.js";
+import { OffsetScout } from "../scout.js";
+import { TrackFilter } from "./filter.js";
+import { positionState, velocityState } from "./motion.js";
+
+/** A track further outside the room than its error explains is on the wrong side of the anchors. */
+const OUTSIDE_M = 0.5;
+/** The anchors' own positions and the links' steady biases move every fix alike, so no averaging shows them. */
+export const UNSEEN_ERROR_M = 0.02;
+
+const push = new Vector();
+
+export class TrackerMethod implements Method {
+  readonly position = new Vector();
+  readonly velocity = new Vector();
+  readonly covariance = new Symmetric();
+  readonly filter: TrackFilter;
+  readonly #locator: Locator;
+  readonly #scout: OffsetScout;
+  #fixTimeS = -Infinity;
+
+  constructor(protected readonly region: Region) {
+    this.filter = new TrackFilter(region.space.anchorCount, region.space.twoD);
+    this.#locator = new Locator(region);
+    this.#scout = new OffsetScout(region);
+  }
+
+  get offsetM(): number {
+    return this.#scout.offsetM;
+  }
+
+  observe(measurement: Measurement): void {
+    if (Math.abs(measurement.timeS - this.#fixTimeS) <= LOST_AFTER_S) this.filter.update(measurement, this.offsetM);
+  }
+
+  solve(links: readonly Link[], timeS: number, elapsedS: number): void {
+    const { filter, position, velocity, region } = this;
+    this.#scout.update(links, timeS, elapsedS);
+    region.confine(filter.read(positionState, position));
+    const outside = position.distanceTo(filter.read(positionState, push)) > OUTSIDE_M;
+    const finding = this.#locator.check(links, this.offsetM, position, timeS, outside ? Infinity : elapsedS);
+    if (finding !== "kept") this.#restart(links);
+    this.#fixTimeS = timeS;
+
+    filter.read(velocityState, velocity);
+    region.keepToSide(filter.read(positionState, position));
+    const pushM = push.difference(position, filter.read(positionState, push)).length();
+    if (pushM > 0) {
+      filter.write(positionState, position);
+      filter.write(velocityState, velocity.add(push, Math.max(0, -velocity.dot(push)) / pushM ** 2));
+    }
+    region.confine(position);
+    const { state } = filter;
+    this.covariance
+      .set(state.variance(positionState(0)), state.variance(positionState(1)), state.variance(positionState(2)))
+      .addDiagonal(UNSEEN_ERROR_M ** 2);
+  }
+
+  #restart(links: readonly Link[]): void {
+    const ranges = links.map((link) => link.range).sort((a, b) => a.timeS - b.timeS);
+    this.filter.restart(this.position, ranges[0].timeS);
+    for (const range of ranges) this.filter.update(range, this.offsetM);
+  }
+}
