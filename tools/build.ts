@@ -1,7 +1,8 @@
-// Builds everything that needs only Node: the core and the host tool.
+// Builds everything that needs only Node: the core, the pages and the host tool.
 import { chmodSync, rmSync } from "node:fs";
 import { packagePath } from "../host/paths.js";
 import "./build-core.js";
+import "./build-pages.js";
 import { isStale, run } from "./steps.js";
 
 const PROGRAM = "dist/cli/main.js";

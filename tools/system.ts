@@ -32,6 +32,7 @@ const PACKAGES: SystemPackage[] = [
   { name: "qemu-system-arm", what: "QEMU for ARM", groups: [], isPresent: runs("qemu-system-arm") },
   { name: "cppcheck", what: "a checker for C", groups: [], isPresent: runs("cppcheck") },
   { name: "clang-format", what: "a formatter for C", groups: [], isPresent: runs("clang-format") },
+  { name: "chromium", what: "a browser, to test the pages", groups: [], isPresent: runs("chromium") },
   { name: "socat", what: "to make pseudo-terminals", groups: [], isPresent: () => works("socat", "-V") },
 ];
 
