@@ -95,7 +95,7 @@ class RoundEstimator implements Solver {
     this.#space = new Space(this.#anchors, options, warn);
     this.#banks = new Banks(recipe.bankKind);
     this.#anchorIds = [...this.#indices.keys()];
-    if (recipe.robust) this.#watch = new DisagreementWatch(this.#anchorIds, this.#space.anchorsNeeded, warn);
+    if (recipe.robust) this.#watch = new DisagreementWatch(this.#anchorIds, warn);
   }
 
   push(ranges: readonly Range[]): Fix[] {

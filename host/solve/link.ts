@@ -9,7 +9,7 @@ export class Link {
   varianceM2 = 0;
   /** The filtered distance less what the last fix and the common offset explain. */
   residualM = NaN;
-  /** The share of the recent past in which that was far too long, less the share in which it was far too short. */
+  /** The share of the recent past in which that was far too long or short. */
   disagreement = 0;
   /** The number of the last round in which it was heard. */
   round = -1;

@@ -109,7 +109,7 @@ export class TagRounds {
     this.#explained = false;
     const { position, offsetM } = this.#method;
     for (const link of this.#fresh) link.residualM = link.filteredM - offsetM - link.anchor.distanceTo(position);
-    this.watch?.check(this.tag, this.#fresh, sinceFixS);
+    this.watch?.check(this.tag, this.#fresh, this.#region, offsetM, sinceFixS);
     if (this.#method.deliver) this.#method.deliver(this.#fix(), fixes);
     else fixes.push(this.#fix());
   }

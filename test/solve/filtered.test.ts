@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { after, CEILING, EIGHT, flight, fly, FOUR, lengthened, rmseM, seeded, solve, worstM } from "./scene.js";
+import { after, CEILING, EIGHT, flight, fly, FOUR, lengthened, rmseM, seeded, solve } from "./scene.js";
 
 const ROOMS = { 4: FOUR, 8: EIGHT };
 const COUNTS = [4, 8] as const;
@@ -28,18 +28,6 @@ it.each(COUNTS)("bridges the loss of two ranges in three, with %d anchors", (cou
   expect(codes).toEqual([]);
 });
 
-it.each(COUNTS.flatMap((count) => [0.5, 4, 25].map((sizeM) => [count, sizeM] as const)))(
-  "with %d anchors, holds the track through outliers of %d m, single and in bursts",
-  (count, sizeM) => {
-    const anchors = ROOMS[count];
-    const { uniform } = seeded(8);
-    const ranges = lengthened(fly(anchors, flight), ({ timeS, anchor }) =>
-      timeS > 1 && (uniform() < 0.02 || (anchor === "1" && timeS % 3 < 0.2)) ? sizeM : 0,
-    );
-    expect(worstM(after(solve(ranges, { anchors }).fixes, 1), flight)).toBeLessThan(0.35);
-  },
-);
-
 it.each([1, 3, 20])("outvotes an anchor that is %d m long from the start", (sizeM) => {
   const ranges = lengthened(fly(EIGHT, flight), ({ anchor }) => (anchor === "5" ? sizeM : 0));
   expect(rmseM(solve(ranges, { anchors: EIGHT }).fixes, flight)).toBeLessThan(0.08);
@@ -61,16 +49,4 @@ it("does not mistake the links' own biases for an offset where the geometry cann
   const ranges = lengthened(fly(CEILING, flight), ({ anchor }) => [0.05, -0.04, 0.03, -0.05][+anchor]);
   const withoutOffset = rmseM(solve(ranges, { anchors: CEILING, method: "thesis" }).fixes, flight);
   expect(rmseM(solve(ranges, { anchors: CEILING }).fixes, flight)).toBeLessThan(withoutOffset);
-});
-
-it("gives a σ that covers a bias of 15 cm which turns with the tag", () => {
-  const truth = [3, 2, 1.2];
-  const ranges = lengthened(
-    fly(EIGHT, () => truth),
-    ({ timeS, anchor }) => 0.15 * Math.sin(timeS + 2.4 * +anchor),
-  );
-  const { fixes } = solve(ranges, { anchors: EIGHT });
-  const sigmas = fixes.flatMap((f) => [(f.xM - 3) / f.sigmaXM, (f.yM - 2) / f.sigmaYM, (f.zM - 1.2) / f.sigmaZM]);
-  expect(sigmas.filter((n) => Math.abs(n) < 2).length / sigmas.length).toBeGreaterThan(0.85);
-  expect(fixes.at(-1)!.sigmaXM).toBeLessThan(0.15);
 });

@@ -20,11 +20,14 @@ function run(folder: string, options: Partial<SolveOptions> = {}) {
     tag: r.tag,
     anchor: r.anchor,
     rangeM: +r.range_m,
+    rxPowerDbm: parseFloat(r.rx_power_dbm),
+    fpPowerDbm: parseFloat(r.fp_power_dbm),
   }));
-  const { fixes } = solve(ranges, { anchors, ...options });
+  const { fixes, codes } = solve(ranges, { anchors, ...options });
   const rows = fixes.map((f) => ({ time_s: f.timeS, tag: f.tag, x_m: `${f.xM}`, y_m: `${f.yM}`, z_m: `${f.zM}` }));
   const score = scorer.score(rows, SHARED + folder);
   expect(score.coverage).toBeGreaterThanOrEqual(0.95);
+  expect(codes).not.toContain("anchor-disagrees");
   return { fixes, ...score };
 }
 
@@ -51,12 +54,17 @@ function withinTwoSigma(folder: string, fixes: ReturnType<typeof solve>["fixes"]
 }
 
 describe.skipIf(!present)("recordings", () => {
-  it("has at most 0.62 of the thesis's error on the real flights, and an honest σ", () => {
-    const flights = table("flights/baseline.csv").map(({ flight, thesis_rmse_m }) => {
-      const { fixes, rmse } = run(`flights/${flight}`);
+  it.each([
+    ["filtered", 0.62],
+    ["tracker", 0.56],
+    ["smoother", 0.5],
+  ] as const)("%s has at most %d of the thesis's error on the real flights, and an honest σ", (method, target) => {
+    const flights = table("flights/baseline.csv").map(({ flight, thesis_rmse_m, ekf_rmse_m }) => {
+      const { fixes, rmse } = run(`flights/${flight}`, { method });
+      expect(rmse).toBeLessThan(1.15 * +ekf_rmse_m);
       return { ratio: rmse / +thesis_rmse_m, within: withinTwoSigma(`flights/${flight}`, fixes) };
     });
-    expect(flights.reduce((product, { ratio }) => product * ratio, 1) ** (1 / flights.length)).toBeLessThan(0.62);
+    expect(flights.reduce((product, { ratio }) => product * ratio, 1) ** (1 / flights.length)).toBeLessThan(target);
     const within = flights.flatMap((flight) => flight.within);
     for (const axis of [0, 1, 2]) {
       const share = within.filter((axes) => axes[axis]).length / within.length;
@@ -74,7 +82,9 @@ describe.skipIf(!present)("recordings", () => {
     ["spiral-2d", true, 0.025],
     ["spiral-3d", false, 0.0345],
   ])("beats the thesis's published error on %s, which its own method reproduces", (name, twoD, publishedM) => {
-    expect(run(`spirals/${name}`, { twoD }).mean).toBeLessThan(publishedM);
+    const { mean } = run(`spirals/${name}`, { twoD });
+    expect(mean).toBeLessThan(publishedM);
+    expect(run(`spirals/${name}`, { twoD, method: "tracker" }).mean).toBeLessThan(mean);
     expect(Math.abs(run(`spirals/${name}`, { twoD, method: "thesis" }).mean / publishedM - 1)).toBeLessThan(0.25);
   });
 });

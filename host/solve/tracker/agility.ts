@@ -3,7 +3,7 @@ const LEAST_JERK_M2_PER_S5 = 1e-5;
 /** Innovations this far apart are compared. */
 const WINDOW_S = 0.5;
 /** The level changes by a factor of e in this time, if the innovations agree by as much as they scatter. */
-const LEARN_S = 1;
+const LEARN_S = 0.5;
 
 /**
  * Learns how sharply the tag manoeuvres along one axis. A filter with the right process noise has white innovations.
