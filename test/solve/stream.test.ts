@@ -6,7 +6,6 @@ import { after, anchorsAt, EIGHT, flight, fly, FOUR, seeded, solve, worstM } fro
 
 describe.each(METHODS)("%s", (method) => {
   const options = { anchors: EIGHT, method };
-  const causal = method !== "smoother";
 
   it("does not depend on batching", () => {
     const { uniform } = seeded(5);
@@ -21,11 +20,6 @@ describe.each(METHODS)("%s", (method) => {
     fc.assert(property, { seed: 5, numRuns: 20 });
   });
 
-  it.runIf(causal)("gives no fix for a last round that was cut short", () => {
-    const ranges = fly(EIGHT, flight, { seconds: 1 });
-    expect(solve(ranges.slice(0, 85), options).fixes).toEqual(solve(ranges, options).fixes.slice(0, 10));
-  });
-
   it("solves a thousand tags as it would each alone", () => {
     const logs = Array.from({ length: 1000 }, (_, i) =>
       fly(EIGHT, (t) => flight(t + i), { seconds: 0.1, seed: i, tag: `${i}` }),
@@ -37,16 +31,6 @@ describe.each(METHODS)("%s", (method) => {
     expect(fixes).toHaveLength(5000);
     for (const i of [0, 500, 999])
       expect(fixes.filter(({ tag }) => tag === `${i}`)).toEqual(solve(logs[i], options).fixes);
-  });
-
-  it.runIf(causal)("ends a round at once when told, and otherwise when an anchor repeats", () => {
-    const ranges = fly(EIGHT, flight, { seconds: 1 }).filter(({ anchor }) => +anchor < 5);
-    const told = ranges.slice(0, 5).map((range) => ({ ...range, endsRound: range.anchor === "4" }));
-    expect(createEstimator(options).push(told)).toHaveLength(1);
-    const estimator = createEstimator(options);
-    expect(estimator.push(ranges.slice(0, 5))).toEqual([]);
-    expect(estimator.push([ranges[5]])).toMatchObject([{ timeS: ranges[4].timeS, anchorsUsed: 5 }]);
-    expect(solve(ranges, options).fixes).toHaveLength(50);
   });
 
   it("stops within half a second of losing its fourth anchor, with one warning for each spell", () => {
@@ -86,6 +70,37 @@ describe.each(METHODS)("%s", (method) => {
       { code: "unknown-anchor", anchor: "x" },
       { code: "implausible-range", anchor: "2" },
     ]);
+  });
+});
+
+describe.each(METHODS.filter((method) => method !== "smoother"))("%s is causal", (method) => {
+  const options = { anchors: EIGHT, method };
+
+  it("gives the same earlier fixes when the log is cut short", () => {
+    const { uniform } = seeded(6);
+    const ranges = fly(EIGHT, flight, { seconds: 3 }).filter(() => uniform() > 0.2);
+    const whole = solve(ranges, options).fixes;
+    for (const cut of [50, 333, 800]) {
+      // With ranges missing, a cut round can pass for a whole one, so the last fix is left out.
+      const early = solve(ranges.slice(0, cut), options).fixes.slice(0, -1);
+      expect(early.length).toBeGreaterThan(cut / 10);
+      expect(early).toEqual(whole.slice(0, early.length));
+    }
+  });
+
+  it("gives no fix for a last round that was cut short", () => {
+    const ranges = fly(EIGHT, flight, { seconds: 1 });
+    expect(solve(ranges.slice(0, 85), options).fixes).toEqual(solve(ranges, options).fixes.slice(0, 10));
+  });
+
+  it("ends a round at once when told, and otherwise when an anchor repeats", () => {
+    const ranges = fly(EIGHT, flight, { seconds: 1 }).filter(({ anchor }) => +anchor < 5);
+    const told = ranges.slice(0, 5).map((range) => ({ ...range, endsRound: range.anchor === "4" }));
+    expect(createEstimator(options).push(told)).toHaveLength(1);
+    const estimator = createEstimator(options);
+    expect(estimator.push(ranges.slice(0, 5))).toEqual([]);
+    expect(estimator.push([ranges[5]])).toMatchObject([{ timeS: ranges[4].timeS, anchorsUsed: 5 }]);
+    expect(solve(ranges, options).fixes).toHaveLength(50);
   });
 });
 

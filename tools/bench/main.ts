@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { benchInstructions } from "./instructions.js";
+import { benchObstruction } from "./obstruction.js";
 import { benchRates } from "./rates.js";
 import type { Figure, Section } from "./section.js";
 import { benchSolve } from "./solve.js";
@@ -10,6 +11,7 @@ import { benchSurvey } from "./survey.js";
 
 const SECTIONS = new Map<string, Section>([
   ["solve", benchSolve],
+  ["obstruction", benchObstruction],
   ["survey", benchSurvey],
   ["rates", benchRates],
   ["instructions", benchInstructions],

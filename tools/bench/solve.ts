@@ -14,6 +14,8 @@ const RANGES_PER_S = 1600;
 const NOISE_M = 0.04;
 /** The garbage collector's timing alone moves the peak by about this factor. */
 const MEMORY_TOLERANCE = 1.15;
+/** The smoother makes far more garbage. Without a bound, its memory would treble with the log. */
+const SMOOTHER_TOLERANCE = 1.5;
 
 /** The corners of a room of 8 × 6 × 3 m. */
 const ANCHORS: Anchor[] = Array.from({ length: 8 }, (_, index) => ({
@@ -53,11 +55,11 @@ function writeLog(path: string, rangeCount: number): Promise<void> {
   });
 }
 
-function runSolve(folder: string, rangeCount: number): { rangesPerS: number; peakMb: number } {
+function runSolve(folder: string, rangeCount: number, method = "filtered"): { rangesPerS: number; peakMb: number } {
   const probe = `--import=data:text/javascript,${encodeURIComponent(MEMORY_PROBE)}`;
   const command = [packagePath("dist/cli/main.js"), "solve", "ranges.csv", "--anchors", "anchors.csv", "-o", "out.csv"];
   const startMs = performance.now();
-  const { status, stdout, stderr } = spawnSync(process.execPath, [probe, ...command], {
+  const { status, stdout, stderr } = spawnSync(process.execPath, [probe, ...command, "--method", method], {
     cwd: folder,
     encoding: "utf8",
   });
@@ -75,6 +77,9 @@ export async function benchSolve(folder: string): Promise<Figure[]> {
   await withOutput(join(folder, "anchors.csv"), [], (output) => anchorsWriter(output).write(ANCHORS));
   await writeLog(join(folder, "ranges.csv"), SHORT_LOG_RANGES);
   const shortRuns = Array.from({ length: SHORT_LOG_RUNS }, () => runSolve(folder, SHORT_LOG_RANGES));
+  const [tracker, smoother] = ["tracker", "smoother"].map((method) => runSolve(folder, SHORT_LOG_RANGES, method));
+  await writeLog(join(folder, "ranges.csv"), 3 * SHORT_LOG_RANGES);
+  const longSmoother = runSolve(folder, 3 * SHORT_LOG_RANGES, "smoother");
   await writeLog(join(folder, "ranges.csv"), 10 * SHORT_LOG_RANGES);
   const long = runSolve(folder, 10 * SHORT_LOG_RANGES);
 
@@ -85,5 +90,14 @@ export async function benchSolve(folder: string): Promise<Figure[]> {
     { name: "speed, 10 million ranges", value: long.rangesPerS, ...speed },
     { name: "peak memory, 1 million ranges", value: shortPeakMb, unit: "MB" },
     { name: "peak memory, 10 million ranges", value: long.peakMb, unit: "MB", atMost: MEMORY_TOLERANCE * shortPeakMb },
+    { name: "tracker: speed, 1 million ranges", value: tracker.rangesPerS, unit: "ranges/s", atLeast: 100_000 },
+    { name: "smoother: speed, 1 million ranges", value: smoother.rangesPerS, unit: "ranges/s" },
+    { name: "smoother: peak memory, 1 million ranges", value: smoother.peakMb, unit: "MB" },
+    {
+      name: "smoother: peak memory, 3 million ranges",
+      value: longSmoother.peakMb,
+      unit: "MB",
+      atMost: SMOOTHER_TOLERANCE * smoother.peakMb,
+    },
   ];
 }

@@ -123,7 +123,10 @@ export class TrackFilter implements Derivatives {
   #learn(innovationM: number, varianceM2: number, stepS: number): void {
     const { agilities } = this.#motion;
     for (let axis = 0; axis < agilities.length; axis++) {
-      agilities[axis].learn((slopes[axis] * innovationM) / varianceM2, slopes[axis] ** 2 / varianceM2, stepS);
+      const pull = (slopes[axis] * innovationM) / varianceM2;
+      const information = slopes[axis] ** 2 / varianceM2;
+      agilities[axis].learn(pull, information, stepS);
+      if (agilities[axis].isStartled(pull, information, stepS)) this.#motion.startle(this.state, axis);
     }
     for (let k = 0; k < row.length; k++) {
       const state = row.states[k];

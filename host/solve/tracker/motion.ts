@@ -17,6 +17,9 @@ const CLIMB_S = 3;
  */
 const LEVEL_JERK = [1, 30] as const;
 const VERTICAL_JERK = [0.1, 0.3] as const;
+/** A sudden manoeuvre is about this hard, and takes about this long to show through the noise. */
+const BURST_M_PER_S2 = 2;
+const BURST_AGE_S = 0.3;
 
 /** Writes the matrix that carries one axis forward. */
 export function transition(axis: number, stepS: number, into: Float64Array): Float64Array {
@@ -41,6 +44,16 @@ export class Motion {
   constructor(twoD: boolean) {
     this.agilities = [new Agility(...LEVEL_JERK), new Agility(...LEVEL_JERK)];
     if (!twoD) this.agilities.push(new Agility(...VERTICAL_JERK));
+  }
+
+  /** Allows for a burst of acceleration that began a moment ago. */
+  startle(state: Gaussian, axis: number): void {
+    const p = positionState(axis);
+    const effects = [BURST_AGE_S ** 2 / 2, BURST_AGE_S, 1];
+    for (let i = 0; i < STATES_PER_AXIS; i++) {
+      for (let j = 0; j <= i; j++) state.addCovariance(p + i, p + j, effects[i] * effects[j] * BURST_M_PER_S2 ** 2);
+    }
+    this.agilities[axis].loosen();
   }
 
   advance(state: Gaussian, stepS: number): void {
