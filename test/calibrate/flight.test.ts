@@ -1,10 +1,18 @@
-import { describe, expect, it } from "vitest";
+import { readFileSync } from "node:fs";
+import { Command } from "commander";
+import { describe, expect, it, vi } from "vitest";
+import { parse } from "yaml";
 import { createCalibratedEstimator } from "../../host/calibrate/apply.js";
 import { findClockOffsetS, pairWithTruth } from "../../host/calibrate/flight-samples.js";
 import { fitFlight } from "../../host/calibrate/flight.js";
-import { warningList } from "./support.js";
-import { flightAlong, ANCHORS, FIRST_PATH, SECOND_PATH } from "./flights.js";
+import { addCalibrateCommand } from "../../host/cli/calibrate.js";
+import { readAnchors } from "../../host/formats/anchors.js";
+import { readLog } from "../../host/formats/log.js";
+import { readPositions } from "../../host/formats/positions.js";
+import { scratchFile } from "../formats/scratch.js";
 import { rmseM } from "../solve/scene.js";
+import { ANCHORS, FIRST_PATH, flightAlong, SECOND_PATH } from "./flights.js";
+import { hasRecordings, SHARED, warningList } from "./support.js";
 
 function calibrate({ ranges, truth }, warn = () => {}) {
   return fitFlight(pairWithTruth(ranges, truth, 0, warn), ANCHORS, warn).map(({ correction }) => correction);
@@ -62,3 +70,55 @@ describe("corrections from a flight", () => {
     expect(Math.abs(findClockOffsetS(ranges, later, { anchors: ANCHORS }) - 1234.5)).toBeLessThan(0.03);
   });
 });
+
+const table = (header, rows) =>
+  scratchFile("table.csv", `${[header, ...rows.map((row) => Object.values(row).join())].join("\n")}\n`);
+
+async function calibrate(...args) {
+  const program = new Command().exitOverride();
+  addCalibrateCommand(program);
+  const path = scratchFile("calibration.yaml", "");
+  await program.parseAsync(["calibrate", ...args, "-o", path], { from: "user" });
+  return { path, ...parse(readFileSync(path, "utf8")) };
+}
+
+it("calibrates the bias, and then a flight on top of it", async () => {
+  const log = vi.spyOn(console, "log").mockImplementation(() => {});
+  const samples = Array.from({ length: 40 }, (_, row) => [1 + (row % 4), 1.2 + (row % 4)]);
+  const { path: biasPath, bias } = await calibrate("bias", table("true_m,range_m", samples));
+  expect(log).toHaveBeenCalledWith(expect.stringContaining("Used 40 samples at 4 distances."));
+  expect(bias.rows).toEqual([1.2, 2.2, 3.2, 4.2].map((at) => [at, 0.2]));
+
+  const { ranges, truth } = flightAlong(FIRST_PATH, () => 0.5);
+  const earlier = scratchFile("earlier.yaml", "version: 1\nflight: [{ id: 1, offset_m: 9 }]");
+  const { flight } = await calibrate(
+    ...["flight", table("time_s,tag,anchor,range_m", ranges), "--anchors", table("anchor,x_m,y_m,z_m", ANCHORS)],
+    ...["--truth", table("time_s,tag,x_m,y_m,z_m", truth), "--calibration", biasPath, "--calibration", earlier],
+  );
+  const correctionsM = flight.map(({ offset_m, scale }) => offset_m + 5 * scale);
+  expect(correctionsM).toEqual(ANCHORS.map(() => expect.toSatisfy((valueM) => Math.abs(valueM - 0.3) < 0.02)));
+});
+
+async function readFlight(name) {
+  const folder = `${SHARED}flights/${name}`;
+  const batches = [];
+  for await (const batch of readLog(`${folder}/ranges.csv`)) batches.push(batch);
+  const [anchors, truth] = [await readAnchors(`${folder}/anchors.csv`), await readPositions(`${folder}/truth.csv`)];
+  return { folder, anchors, truth, ranges: batches.flat() };
+}
+
+it.skipIf(!hasRecordings)(
+  "improves the tracker on a real flight, even where the radios have little offset",
+  async () => {
+    const { score } = await import(`${SHARED}score.mjs`);
+    const [{ folder, anchors, ranges }, other] = [await readFlight("inrol-env1a"), await readFlight("inrol-env1b")];
+    const samples = pairWithTruth(other.ranges, other.truth, 0, () => {});
+    const flight = fitFlight(samples, anchors).map(({ correction }) => correction);
+    const [beforeM, afterM] = [{}, { flight }].map((calibration) => {
+      const fixes = createCalibratedEstimator({ anchors, method: "tracker", calibration }).push(ranges);
+      const rows = fixes.map((f) => ({ time_s: f.timeS, tag: f.tag, x_m: `${f.xM}`, y_m: `${f.yM}`, z_m: `${f.zM}` }));
+      return score(rows, folder).rmse;
+    });
+    expect(afterM).toBeLessThan(0.9 * beforeM);
+  },
+);
