@@ -11,6 +11,10 @@ export function replayRange(address: usize, kind: i32, rangeM: f32, elapsedS: f3
   return bank.rangeM;
 }
 
+export function replayLeadingMember(address: usize): i32 {
+  return changetype<Bank>(address).leadingMember;
+}
+
 export function replayVariance(address: usize): f32 {
   return changetype<Bank>(address).varianceM2;
 }

@@ -14,11 +14,8 @@
 #define SECTION_START 8
 
 static const char *const HANDLER_NAMES[] = {
-    [CORE_EVENT_START] = "onStart",
-    [CORE_EVENT_RECEIVED] = "onReceived",
-    [CORE_EVENT_WAKE] = "onWake",
-    [CORE_EVENT_HEALTH] = "onHealth",
-    [CORE_EVENT_COMMAND] = "onCommand",
+    [CORE_EVENT_START] = "onStart",   [CORE_EVENT_RECEIVED] = "onReceived", [CORE_EVENT_WAKE] = "onWake",
+    [CORE_EVENT_HEALTH] = "onHealth", [CORE_EVENT_COMMAND] = "onCommand",
 };
 #define EVENT_COUNT (sizeof HANDLER_NAMES / sizeof HANDLER_NAMES[0])
 

@@ -118,11 +118,11 @@ export class RangeCorrector {
 }
 
 /** An estimator of the chosen method, behind the calibration if there is one. */
-export function createCalibratedEstimator(options: CalibratedSolveOptions): Estimator {
+export function createCalibratedEstimator(options: CalibratedSolveOptions, create = createEstimator): Estimator {
   const { delays, bias, flight } = options.calibration ?? {};
-  if (!delays && !bias && !flight) return createEstimator(options);
+  if (!delays && !bias && !flight) return create(options);
   const corrector = new RangeCorrector(options);
-  const estimator = createEstimator({ ...options, anchors: corrector.anchors });
+  const estimator = create({ ...options, anchors: corrector.anchors });
   return {
     push: (ranges) => estimator.push(ranges.map((range) => corrector.correct(range))),
     finish: () => estimator.finish(),

@@ -1,36 +1,71 @@
 import type { Command } from "commander";
+import { readScenario } from "../formats/scenario.js";
+import type { Scenario } from "../sim/scenario.js";
 import { Scoreboard } from "../sim/scoreboard.js";
+import { Simulation, type Step } from "../sim/simulation.js";
+import { DEMO_METHODS, SimulatedDemo } from "../view/demo.js";
+import { View } from "../view/view.js";
 import { stopSignal } from "./interrupt.js";
 import { ReadOut } from "./read-out.js";
 import {
   addSimulationOptions,
   describeRun,
-  openSimulation,
   type SimulationFlags,
+  solveOptionsOf,
   trackSimulation,
 } from "./simulation.js";
+import { addViewOptions, createViewedEstimator, showView, type ViewFlags, wallClockS, warnOnPageToo } from "./view.js";
+import { printWarning } from "./warnings.js";
 
 /** Where nobody is there to press Ctrl-C. */
 const UNATTENDED_SECONDS = 3;
 
-async function demo(scenario: string, flags: SimulationFlags): Promise<void> {
-  const simulation = await openSimulation(scenario, flags);
+function viewOf(name: string, { room, tags, simulation }: Scenario): View {
+  return new View({
+    source: `Simulation: ${name}`,
+    room,
+    walls: simulation.walls.map(({ from, to }) => [...from, ...to]),
+    tags: tags.map(({ id }) => id),
+    methods: DEMO_METHODS,
+    clockS: wallClockS,
+  });
+}
+
+async function demo(name: string, flags: SimulationFlags & ViewFlags): Promise<void> {
+  const scenario = await readScenario(name, printWarning);
+  const view = viewOf(name, scenario);
+  const warn = warnOnPageToo(printWarning, view);
+  const simulation = new Simulation(scenario, { seed: flags.seed, warn });
+  const steered = new SimulatedDemo(simulation, (method) =>
+    createViewedEstimator({ ...solveOptionsOf(simulation), method, warn }, view),
+  );
+  view.demo = steered;
+
   const scoreboard = new Scoreboard(simulation);
   const readOut = process.stdout.isTTY ? new ReadOut(process.stdout, simulation, scoreboard) : undefined;
-  const seconds = flags.seconds ?? (readOut ? Infinity : UNATTENDED_SECONDS);
-  const { anchors, tags } = simulation.scenario;
+  const isAttended = readOut !== undefined || flags.viewAt !== undefined;
+  const seconds = flags.seconds ?? (isAttended ? Infinity : UNATTENDED_SECONDS);
+  const { anchors, tags } = scenario;
   console.log(
     `A simulated site with ${anchors.length} anchors and ${tags.length} ${tags.length === 1 ? "tag" : "tags"}.`,
   );
+  const signal = stopSignal();
+  const open = flags.open && (isAttended || flags.seconds !== undefined);
+  const server = await showView(view, { ...flags, open }, console.log);
   if (readOut) console.log("Press Ctrl-C to stop.\n");
-  await trackSimulation(simulation, { seconds, isLive: true, signal: stopSignal() }, () => readOut?.refresh(), [
-    scoreboard,
-  ]);
+  const onStep = ({ truth }: Step): void => {
+    view.history.addTruth(truth);
+    readOut?.refresh();
+  };
+  try {
+    await trackSimulation(simulation, { seconds, isLive: true, signal }, onStep, [scoreboard], steered);
+  } finally {
+    server.close();
+  }
   console.log(`\n${describeRun(simulation, scoreboard)}`);
 }
 
 export function addDemoCommand(program: Command): void {
-  addSimulationOptions(program.command("demo").description("watch a tag being tracked in a simulated room")).action(
-    demo,
-  );
+  const command = program.command("demo").description("watch a tag being tracked in a simulated room");
+  addViewOptions(addSimulationOptions(command)).action(demo);
 }

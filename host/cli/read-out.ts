@@ -6,7 +6,7 @@ const REFRESH_S = 0.1;
 const STALE_S = 1;
 const COLUMN_WIDTH = 9;
 /** The lines around the table, which must stay on the screen too. */
-const OTHER_LINES = 5;
+const OTHER_LINES = 6;
 
 const row = (...cells: string[]): string => cells.map((cell) => cell.padStart(COLUMN_WIDTH)).join("");
 

@@ -1,20 +1,16 @@
 import { type Command, Option } from "commander";
 import { InputError } from "../errors.js";
 import { openRecording, type Recording } from "../formats/recording.js";
+import { readScenario } from "../formats/scenario.js";
 import { createFirmwareEngine } from "../sim/firmware/engine.js";
 import { HardwareFault } from "../sim/radio-port.js";
 import { Scoreboard } from "../sim/scoreboard.js";
 import { type SerialServer, serveSerial } from "../sim/serial-server.js";
-import type { Step } from "../sim/simulation.js";
+import { Simulation, type Step } from "../sim/simulation.js";
 import { stopSignal } from "./interrupt.js";
 import { integerParser } from "./options.js";
-import {
-  addSimulationOptions,
-  describeRun,
-  openSimulation,
-  type SimulationFlags,
-  trackSimulation,
-} from "./simulation.js";
+import { addSimulationOptions, describeRun, type SimulationFlags, trackSimulation } from "./simulation.js";
+import { printWarning as warn } from "./warnings.js";
 
 /** Long enough for every radio's clock to wrap. */
 const DEFAULT_SECONDS = 20;
@@ -29,7 +25,7 @@ async function simulate(scenario: string, flags: Flags): Promise<void> {
   // TCP has no baud rate to get wrong.
   const lineBaud = flags.listen === undefined ? undefined : "any";
   const engine = flags.engine === "firmware" ? createFirmwareEngine({ lineBaud }) : undefined;
-  const simulation = await openSimulation(scenario, flags, engine);
+  const simulation = new Simulation(await readScenario(scenario, warn), { seed: flags.seed, engine, warn });
   let server: SerialServer | undefined;
   let recording: Recording | undefined;
   try {

@@ -1,14 +1,12 @@
 /** What `demo` and `simulate` share. */
 import { Argument, type Command } from "commander";
-import { createCalibratedEstimator } from "../calibrate/apply.js";
+import { type CalibratedSolveOptions, createCalibratedEstimator } from "../calibrate/apply.js";
 import { formatErrorTable } from "../formats/evaluation.js";
-import { readScenario } from "../formats/scenario.js";
 import { runPipeline, type Sink } from "../pipeline.js";
 import { BUILT_IN_SCENARIOS, DEFAULT_SCENARIO } from "../sim/built-in.js";
-import type { EngineFactory } from "../sim/engine.js";
 import { type RunOptions, runSteps } from "../sim/run.js";
 import type { Scoreboard } from "../sim/scoreboard.js";
-import { Simulation, type Step } from "../sim/simulation.js";
+import type { Simulation, Step } from "../sim/simulation.js";
 import { anchorsOf, setDelayTicksOf } from "../site/schema.js";
 import type { Range } from "../types.js";
 import { integerParser, parsePositiveNumber } from "./options.js";
@@ -27,12 +25,15 @@ export function addSimulationOptions(command: Command): Command {
     .option("--seed <n>", "the same seed gives the same run", integerParser(0, 2 ** 32 - 1), 1);
 }
 
-export async function openSimulation(
-  scenario: string,
-  { seed }: SimulationFlags,
-  engine?: EngineFactory,
-): Promise<Simulation> {
-  return new Simulation(await readScenario(scenario, printWarning), { seed, engine, warn: printWarning });
+export function solveOptionsOf({ scenario }: Simulation): CalibratedSolveOptions {
+  return {
+    anchors: anchorsOf(scenario),
+    side: scenario.side,
+    bounds: scenario.room,
+    calibration: scenario.calibration,
+    setDelayTicks: setDelayTicksOf(scenario),
+    warn: printWarning,
+  };
 }
 
 /** Runs the simulation as the pipeline's source. The solver sees what the serial line carried, and nothing else. */
@@ -41,6 +42,7 @@ export function trackSimulation(
   options: RunOptions,
   onStep: (step: Step) => void | Promise<void>,
   sinks: Sink[],
+  estimator = createCalibratedEstimator(solveOptionsOf(simulation)),
 ): Promise<void> {
   async function* source(): AsyncGenerator<Range[]> {
     for await (const step of runSteps(simulation, options)) {
@@ -48,20 +50,7 @@ export function trackSimulation(
       yield step.ranges;
     }
   }
-  const { scenario } = simulation;
-  const anchors = anchorsOf(scenario);
-  return runPipeline(
-    source(),
-    createCalibratedEstimator({
-      anchors,
-      side: scenario.side,
-      bounds: scenario.room,
-      calibration: scenario.calibration,
-      setDelayTicks: setDelayTicksOf(scenario),
-      warn: printWarning,
-    }),
-    sinks,
-  );
+  return runPipeline(source(), estimator, sinks);
 }
 
 export function describeRun(simulation: Simulation, scoreboard: Scoreboard): string {

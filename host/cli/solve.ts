@@ -1,5 +1,5 @@
+import { once } from "node:events";
 import type { Command } from "commander";
-import { createCalibratedEstimator } from "../calibrate/apply.js";
 import { InputError } from "../errors.js";
 import { inputName } from "../formats/input.js";
 import { readLog } from "../formats/log.js";
@@ -8,7 +8,10 @@ import { positionsWriter } from "../formats/writers.js";
 import { runPipeline, type Sink, type Source } from "../pipeline.js";
 import { givesVelocity } from "../solve/estimator.js";
 import type { Fix, Range, Warn, Warning } from "../types.js";
+import { MAX_REPLAY_RANGES, View } from "../view/view.js";
+import { stopSignal } from "./interrupt.js";
 import { addSolveOptions, loadSolveOptions, refuseSharedStandardInput, type SolveFlags } from "./options.js";
+import { addViewOptions, createViewedEstimator, showView, type ViewFlags, warnOnPageToo } from "./view.js";
 import { printable, printWarning } from "./warnings.js";
 
 /** The estimator's warnings that explain a missing fix, the most telling first. */
@@ -50,19 +53,33 @@ class Tally implements Sink {
   }
 }
 
-async function runSolve(logPath: string, flags: SolveFlags & { output?: string }): Promise<void> {
+async function replay(view: View, flags: ViewFlags): Promise<void> {
+  if (view.history.rangeCount > MAX_REPLAY_RANGES) {
+    printWarning({ code: "long-replay", message: `the page shows only the first ${MAX_REPLAY_RANGES} ranges` });
+  }
+  const signal = stopSignal();
+  const server = await showView(view, flags, console.error);
+  console.error("Ctrl-C stops.");
+  if (!signal.aborted) await once(signal, "abort");
+  server.close();
+}
+
+async function runSolve(logPath: string, flags: SolveFlags & ViewFlags & { output?: string }): Promise<void> {
   refuseSharedStandardInput([logPath, flags.anchors, flags.site, ...(flags.calibration ?? [])]);
   const { options, inputs } = await loadSolveOptions(flags);
   const tally = new Tally();
+  const view = flags.view ? new View({ source: `Replay of ${inputName(logPath)}`, room: options.bounds }) : undefined;
+  const warn = warnOnPageToo(tally.warn, view);
+  // Someone who asked for the page does not want a terminal full of numbers as well.
+  const isPageOnly = view && flags.output === undefined && process.stdout.isTTY;
   await withOutput(flags.output, [logPath, ...inputs], async (output) => {
-    const source = tally.count(readLog(logPath, { anchors: options.anchors, warn: printWarning }));
-    await runPipeline(source, createCalibratedEstimator({ ...options, warn: tally.warn }), [
-      positionsWriter(output, givesVelocity(options.method)),
-      tally,
-    ]);
+    const source = tally.count(readLog(logPath, { anchors: options.anchors, warn }));
+    const sinks = isPageOnly ? [tally] : [positionsWriter(output, givesVelocity(options.method)), tally];
+    await runPipeline(source, createViewedEstimator({ ...options, warn }, view), sinks);
     if (tally.fixCount === 0) throw new InputError(`${inputName(logPath)} gave no position: ${tally.reasonForNoFix}`);
   });
   console.error(`Solved ${tally.summary}.`);
+  if (view) await replay(view, flags);
 }
 
 export function addSolveCommand(program: Command): void {
@@ -70,5 +87,6 @@ export function addSolveCommand(program: Command): void {
     .command("solve")
     .description("turn a log of ranges into positions")
     .argument("<log>", "a range CSV or a capture; - is standard input");
-  addSolveOptions(command).option("-o, --output <file>", "write here instead of to standard output").action(runSolve);
+  addSolveOptions(command).option("-o, --output <file>", "write here instead of to standard output");
+  addViewOptions(command, "then replay it in a browser").action(runSolve);
 }

@@ -1,5 +1,4 @@
 import type { Command } from "commander";
-import { createCalibratedEstimator } from "../calibrate/apply.js";
 import { InputError, UsageError } from "../errors.js";
 import { CaptureRecorder } from "../formats/capture.js";
 import { STANDARD_STREAM } from "../formats/input.js";
@@ -12,16 +11,19 @@ import { summarizeLink } from "../link/summary.js";
 import type { Sink } from "../pipeline.js";
 import { BAUD_RATES } from "../site/schema.js";
 import { givesVelocity } from "../solve/estimator.js";
+import type { ViewServer } from "../view/server.js";
+import { View } from "../view/view.js";
 import { stopSignal } from "./interrupt.js";
 import { addSolveOptions, integerParser, loadSolveOptions, parsePositiveNumber, type SolveFlags } from "./options.js";
-import { printable, printWarning as warn } from "./warnings.js";
+import { addViewOptions, createViewedEstimator, showView, type ViewFlags, wallClockS, warnOnPageToo } from "./view.js";
+import { printable, printWarning } from "./warnings.js";
 
 /** Node fires a longer timer at once. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
 /** The range of the Nucleo's UART, generously. */
 const parseBaud = integerParser(1200, 12_000_000);
 
-interface TrackFlags extends SolveFlags {
+interface TrackFlags extends SolveFlags, ViewFlags {
   port?: string;
   baud?: number;
   record?: string;
@@ -39,7 +41,11 @@ async function track(flags: TrackFlags): Promise<void> {
   }
   const { options, site, inputs } = await loadSolveOptions(flags);
   const connect = connectorFor(flags.port, flags.baud ? [flags.baud] : baudRatesFrom(site?.ranging.baud));
-  const estimator = createCalibratedEstimator(options);
+  const tags = site?.tags.map(({ id }) => id);
+  const source = `Tracking on ${flags.port ?? "USB"}`;
+  const view = flags.view ? new View({ source, tags, room: options.bounds, clockS: wallClockS }) : undefined;
+  const warn = warnOnPageToo(printWarning, view);
+  const estimator = createViewedEstimator({ ...options, warn }, view);
   const positions = positionsWriter(openOutput(undefined, inputs), givesVelocity(options.method));
   let positionCount = 0;
   const print: Sink = {
@@ -53,7 +59,9 @@ async function track(flags: TrackFlags): Promise<void> {
   const stopper = new AbortController();
   const stop = (): void => stopper.abort();
   stopSignal().addEventListener("abort", stop);
+  let server: ViewServer | undefined;
   try {
+    if (view) server = await showView(view, flags, console.error);
     const line = await Line.open(connect, warn, stopper.signal);
     const port = line.connectedTo ?? "";
     console.error(`tracking on ${printable(port)}; Ctrl-C stops`);
@@ -69,6 +77,7 @@ async function track(flags: TrackFlags): Promise<void> {
     if (counters.messages === 0) throw new InputError(`no readable message came from ${port}`);
   } finally {
     stop();
+    server?.close();
     recorder?.close();
   }
 }
@@ -81,5 +90,5 @@ export function addTrackCommand(program: Command): void {
     .option("--baud <rate>", `baud rate (default: ${BAUD_RATES.join(" and ")} in turn, the site's first)`, parseBaud)
     .option("--record <file>", "also save a capture, which solve replays to the same positions")
     .option("--seconds <n>", "stop after this long (default: at Ctrl-C)", parsePositiveNumber);
-  addSolveOptions(command).action(track);
+  addViewOptions(addSolveOptions(command), "also show the room in a browser").action(track);
 }

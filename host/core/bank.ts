@@ -5,6 +5,7 @@ interface ReplayExports {
   BANK_BYTES: WebAssembly.Global;
   replayRange(address: number, kind: number, rangeM: number, elapsedS: number, obstructed: boolean): number;
   replayVariance(address: number): number;
+  replayLeadingMember(address: number): number;
 }
 
 /** The anchors' Kalman banks, run on the host by the same compiled core, for any number of links. */
@@ -29,6 +30,10 @@ export class Banks {
   /** Returns the filtered range. */
   update(bank: number, rangeM: number, elapsedS: number, obstructed = false): number {
     return this.#core.replayRange(bank, this.kind, rangeM, elapsedS, obstructed);
+  }
+
+  leadingMember(bank: number): number {
+    return this.#core.replayLeadingMember(bank);
   }
 
   varianceM2(bank: number): number {

@@ -5,7 +5,7 @@ import { afterMarkerS, beforeMarkerS, type RadioMode } from "../radio/mode.js";
 import type { Point } from "../types.js";
 import type { Crystal } from "./clock.js";
 import type { Random } from "./random.js";
-import { crosses, extraPathM, type Wall } from "./walls.js";
+import { BRICK_PARTITION, crosses, extraPathM, type Wall } from "./walls.js";
 
 /** The physical truth about one radio, which its software never sees. */
 export interface Antenna {
@@ -44,6 +44,8 @@ export interface Conditions {
   /** The chance that a given radio loses a given frame. */
   loss: number;
   walls: Wall[];
+  /** Pairs of radios that have a brick partition between them, wherever they go. */
+  blockedPaths?: Antenna[][];
 }
 
 /** Typical sensitivities in the DW1000's data sheet. */
@@ -130,6 +132,10 @@ export class Air {
       if (!crosses(wall, from, to)) continue;
       pathM += extraPathM(wall);
       wallLossDb += wall.lossDb;
+    }
+    if (this.conditions.blockedPaths?.some((ends) => ends.includes(sender) && ends.includes(receiver))) {
+      pathM += extraPathM(BRICK_PARTITION);
+      wallLossDb += BRICK_PARTITION.lossDb;
     }
     const delaysS = (sender.antennaDelayTicks + receiver.antennaDelayTicks) / TICKS_PER_S;
     const markerS = transmission.markerS + (delaysS + pathM / LIGHT_IN_AIR_M_PER_S);

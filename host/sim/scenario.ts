@@ -1,6 +1,7 @@
 /** A scenario is a site file with one more section, `simulation`, which holds the truth. See docs/simulator.md. */
 import { z } from "zod";
 import { checkSite, idSchema, pointSchema, siteFields } from "../site/schema.js";
+import { BRICK_PARTITION } from "./walls.js";
 
 const floorPointSchema = z.tuple([z.number(), z.number()], "expected [x, y] in metres");
 
@@ -8,10 +9,9 @@ const wallSchema = z
   .strictObject({
     from: floorPointSchema,
     to: floorPointSchema,
-    // The defaults are those of a brick partition.
-    thickness_m: z.number().positive().default(0.12),
-    refractive_index: z.number().min(1).default(2),
-    loss_db: z.number().min(0).default(12),
+    thickness_m: z.number().positive().default(BRICK_PARTITION.thicknessM),
+    refractive_index: z.number().min(1).default(BRICK_PARTITION.refractiveIndex),
+    loss_db: z.number().min(0).default(BRICK_PARTITION.lossDb),
   })
   .transform(({ from, to, thickness_m, refractive_index, loss_db }) => ({
     from,

@@ -10,6 +10,8 @@ export interface Wall {
   lossDb: number;
 }
 
+export const BRICK_PARTITION = { thicknessM: 0.12, refractiveIndex: 2, lossDb: 12 };
+
 /** Whether the straight path from `a` to `b` goes through the wall. */
 export function crosses({ from, to }: Wall, a: Point, b: Point): boolean {
   const sideOfWall = (p: Point): number => (to[0] - from[0]) * (p.yM - from[1]) - (to[1] - from[1]) * (p.xM - from[0]);
@@ -18,6 +20,6 @@ export function crosses({ from, to }: Wall, a: Point, b: Point): boolean {
 }
 
 /** How much longer a path through the wall seems. */
-export function extraPathM({ thicknessM, refractiveIndex }: Wall): number {
+export function extraPathM({ thicknessM, refractiveIndex }: Omit<Wall, "from" | "to">): number {
   return thicknessM * (refractiveIndex - 1);
 }

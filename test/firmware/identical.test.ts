@@ -3,6 +3,7 @@ import { builtInCoreBytes } from "../../host/core/module.js";
 import { CoreEvent, CoreOutput, Mailbox, Role } from "../../host/layout/index.js";
 import { Runtime } from "../runtime/runtime.js";
 import { rangesOver, simulateLab } from "../sim/support.js";
+import { surveyOver } from "../survey/support.js";
 
 const OUTPUT = [Mailbox.offsets.output, Mailbox.offsets.output + CoreOutput.size];
 
@@ -25,7 +26,9 @@ function record(scenario, seconds) {
     }
     return { exports };
   });
-  const ranges = rangesOver(simulateLab(scenario), seconds);
+  const simulation = simulateLab(scenario);
+  const ranges = rangesOver(simulation, seconds);
+  surveyOver(simulation, 0.4);
   spy.mockRestore();
   return { cores, ranges };
 }

@@ -11,6 +11,7 @@ const PRESENT = {
   "qemu-system-arm": "",
   "clang-format": "",
   socat: "",
+  chromium: "",
 };
 
 /** Runs the set-up on a system that has only these stand-in programs, and so lacks cppcheck. */

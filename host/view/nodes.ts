@@ -1,0 +1,139 @@
+/** The table of nodes at one time: how each is doing, in figures and in plain words. */
+import type { Anchor, Point } from "../types.js";
+import { isFresh, placeAt, staleAfterS } from "./frame.js";
+import type { History, LinkSeries, TagHistory } from "./history.js";
+import type { NodeRow } from "./messages.js";
+
+/** Long enough for steady figures, and short enough to follow a hand in front of an antenna. */
+const WINDOW_S = 2;
+/** After a gap of more rounds than this, the tag had chosen other anchors, or one end was off. */
+const MAX_MISSED_ROUNDS = 10;
+/** A clear link is off by 10 cm or so, even without calibration. */
+const WARN_RESIDUAL_M = 0.3;
+const WARN_LOSS = 0.2;
+
+interface LinkFigures {
+  tag: string;
+  anchor: string;
+  isFresh: boolean;
+  ageS: number;
+  rateHz: number;
+  count: number;
+  missed: number;
+  isBlocked: boolean;
+  residualM?: number;
+}
+
+const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
+const mean = (values: number[]): number | undefined => (values.length > 0 ? sum(values) / values.length : undefined);
+const apartM = (a: Point, b: Point): number => Math.hypot(a.xM - b.xM, a.yM - b.yM, a.zM - b.zM);
+const inWords = (timeS: number): string => (timeS < 120 ? `${timeS.toFixed(0)} s` : `${(timeS / 60).toFixed(0)} min`);
+
+/** Logs do not number their rounds, so losses are counted from the gaps. The short ones give the length of a round. */
+function missedIn(timesS: number[]): number {
+  const gapsS = timesS.slice(1).map((timeS, index) => timeS - timesS[index]);
+  const roundS = gapsS.toSorted((a, b) => a - b)[gapsS.length >> 2];
+  return sum(gapsS.map((gapS) => Math.round(gapS / roundS) - 1).filter((n) => n > 0 && n <= MAX_MISSED_ROUNDS));
+}
+
+function linkFigures(tag: string, { fixes }: TagHistory, anchor: Anchor, link: LinkSeries, atS: number): LinkFigures {
+  const windowS = WINDOW_S * staleAfterS(link, atS);
+  const rows = link.between(atS - windowS, atS);
+  const timesS = rows.map((row) => link.get(row, "timeS"));
+  const residualsM = rows.flatMap((row, count) => {
+    if (!isFresh(fixes, timesS[count])) return [];
+    return link.get(row, "filteredM") - apartM(anchor, placeAt(fixes, fixes.lastAt(timesS[count])));
+  });
+  return {
+    tag,
+    anchor: anchor.id,
+    isFresh: isFresh(link, atS),
+    ageS: link.ageS(atS),
+    rateHz: rows.length / windowS,
+    count: rows.length,
+    missed: missedIn(timesS),
+    isBlocked: sum(rows.map((row) => link.get(row, "obstructed"))) > rows.length / 2,
+    residualM: mean(residualsM),
+  };
+}
+
+function sharedFigures(links: LinkFigures[]): Pick<NodeRow, "loss" | "heardAgoS"> & { residualsM: number[] } {
+  const fresh = links.filter((link) => link.isFresh);
+  const [count, missed] = [sum(fresh.map((link) => link.count)), sum(fresh.map((link) => link.missed))];
+  const ageS = Math.min(...links.map((link) => link.ageS));
+  return {
+    loss: count > 0 ? missed / (count + missed) : undefined,
+    heardAgoS: ageS < Infinity ? ageS : undefined,
+    residualsM: fresh.flatMap(({ residualM }) => residualM ?? []),
+  };
+}
+
+function verdict(bad: string | false, ...warnings: (string | false)[]): Pick<NodeRow, "state" | "note"> {
+  if (bad) return { state: "bad", note: bad };
+  const note = warnings.filter(Boolean).join(". ");
+  return { state: note ? "warn" : "good", note };
+}
+
+const silence = (heardAgoS?: number): string =>
+  heardAgoS === undefined ? "Not heard yet" : `Silent for ${inWords(heardAgoS)}`;
+const lossNote = (loss = 0): string | false => loss > WARN_LOSS && "Many ranges are lost";
+
+function anchorRow(id: string, links: LinkFigures[]): NodeRow {
+  const { residualsM, ...figures } = sharedFigures(links);
+  const residualM = mean(residualsM);
+  const blocked = links.filter((link) => link.isFresh && link.isBlocked).map(({ tag }) => tag);
+  return {
+    id,
+    role: "anchor",
+    rateHz: sum(links.map(({ rateHz }) => rateHz)),
+    residualM,
+    ...figures,
+    ...verdict(
+      !links.some((link) => link.isFresh) && silence(figures.heardAgoS),
+      blocked.length > 0 && `The path to ${blocked.length > 1 ? `${blocked.length} tags` : blocked[0]} looks blocked`,
+      residualM !== undefined &&
+        Math.abs(residualM) > WARN_RESIDUAL_M &&
+        `Its ranges are too ${residualM > 0 ? "long" : "short"} for its position`,
+      lossNote(figures.loss),
+    ),
+  };
+}
+
+function tagRow(id: string, { fixes, truth }: TagHistory, links: LinkFigures[], atS: number): NodeRow {
+  const { residualsM, ...figures } = sharedFigures(links);
+  const heard = links.filter((link) => link.isFresh).length;
+  const position = isFresh(fixes, atS) ? placeAt(fixes, fixes.lastAt(atS)) : undefined;
+  const windowS = WINDOW_S * staleAfterS(fixes, atS);
+  const errorsM = truth.between(atS - windowS, atS).flatMap((row) => {
+    const timeS = truth.get(row, "timeS");
+    return isFresh(fixes, timeS) ? apartM(placeAt(truth, row), placeAt(fixes, fixes.lastAt(timeS))) : [];
+  });
+  const rms = (values: number[]): number | undefined =>
+    values.length > 0 ? Math.hypot(...values) / Math.sqrt(values.length) : undefined;
+  const noFix = heard > 0 ? `No position: it hears ${heard} anchor${heard > 1 ? "s" : ""}` : silence(figures.heardAgoS);
+  return {
+    id,
+    role: "tag",
+    rateHz: fixes.between(atS - windowS, atS).length / windowS,
+    residualM: rms(residualsM),
+    errorM: position && rms(errorsM),
+    position,
+    ...figures,
+    ...verdict(!position && noFix, lossNote(figures.loss)),
+  };
+}
+
+export function nodesAt({ tags, anchors }: History, atS: number): NodeRow[] {
+  const links = [...tags].flatMap(([id, tag]) =>
+    anchors.flatMap((anchor) => {
+      const link = tag.links.get(anchor.id);
+      return link ? linkFigures(id, tag, anchor, link, atS) : [];
+    }),
+  );
+  const ofTag = (id: string): LinkFigures[] => links.filter(({ tag }) => tag === id);
+  const ofAnchor = (id: string): LinkFigures[] => links.filter(({ anchor }) => anchor === id);
+  return [
+    ...[...tags].map(([id, tag]) => tagRow(id, tag, ofTag(id), atS)),
+    ...anchors.map(({ id }) => anchorRow(id, ofAnchor(id))),
+  ];
+}

@@ -1,0 +1,88 @@
+/** The room from above, on a plain canvas, which needs no WebGL. */
+import { element } from "../shared/dom.js";
+import {
+  type Box,
+  type Drawing,
+  ELLIPSOID_OPACITY,
+  type Line,
+  lineWidthPx,
+  opacityAt,
+  type Painter,
+  type Xyz,
+} from "./drawing.js";
+
+/** Leaves room for the axes' numbers. */
+const SHARE_FILLED = 0.72;
+const ZOOM_PER_STEP = 1.25;
+const MAX_ZOOM = 50;
+const WHEEL_PX_PER_STEP = 100;
+/** A fading line is stroked in runs of this many segments. */
+const FADE_RUN = 8;
+
+export class TopPainter implements Painter {
+  readonly canvas = element("canvas");
+  readonly #context = this.canvas.getContext("2d") as CanvasRenderingContext2D;
+  #zoom = 1;
+  #pxPerM = 1;
+  #originPx = [0, 0];
+
+  constructor(private readonly box: Box) {
+    this.canvas.addEventListener("wheel", (event) => {
+      event.preventDefault();
+      this.steer(0, 0, -event.deltaY / WHEEL_PX_PER_STEP);
+    });
+  }
+
+  /** Zooming in closes in on the tag that is followed. */
+  draw({ lines, ellipsoids }: Drawing, widthPx: number, heightPx: number, follow?: Xyz): void {
+    const { min, max } = this.box;
+    this.#pxPerM = this.#zoom * SHARE_FILLED * Math.min(widthPx / (max[0] - min[0]), heightPx / (max[1] - min[1]));
+    const [xM, yM] = [0, 1].map((axis) => {
+      const middleM = (min[axis] + max[axis]) / 2;
+      return middleM + ((follow?.[axis] ?? middleM) - middleM) * (1 - 1 / this.#zoom);
+    });
+    this.#originPx = [widthPx / 2 - xM * this.#pxPerM, heightPx / 2 + yM * this.#pxPerM];
+
+    const context = this.#context;
+    this.canvas.width = widthPx * devicePixelRatio;
+    this.canvas.height = heightPx * devicePixelRatio;
+    context.scale(devicePixelRatio, devicePixelRatio);
+    context.lineJoin = "round";
+    for (const line of lines) this.#stroke(line);
+    context.globalAlpha = ELLIPSOID_OPACITY;
+    for (const { at, radiiM, colour } of ellipsoids) {
+      context.fillStyle = colour;
+      context.beginPath();
+      context.ellipse(...this.project(at), radiiM[0] * this.#pxPerM, radiiM[1] * this.#pxPerM, 0, 0, 2 * Math.PI);
+      context.fill();
+    }
+  }
+
+  project([xM, yM]: number[]): [number, number] {
+    return [this.#originPx[0] + xM * this.#pxPerM, this.#originPx[1] - yM * this.#pxPerM];
+  }
+
+  steer(_right: number, up: number, closer: number): void {
+    this.#zoom = Math.min(MAX_ZOOM, Math.max(1, this.#zoom * ZOOM_PER_STEP ** (closer + up)));
+  }
+
+  reset(): void {
+    this.#zoom = 1;
+  }
+
+  #stroke(line: Line): void {
+    const context = this.#context;
+    const count = line.points.length / 3;
+    const run = line.fades ? FADE_RUN : count;
+    context.strokeStyle = line.colour;
+    context.lineWidth = lineWidthPx(line.isBold);
+    for (let first = 0; first < count - 1; first += run) {
+      context.globalAlpha = opacityAt(line, first + run);
+      context.beginPath();
+      for (let n = first; n <= first + run && n < count; n++) {
+        context.lineTo(...this.project([line.points[3 * n], line.points[3 * n + 1]]));
+      }
+      context.stroke();
+    }
+  }
+}
