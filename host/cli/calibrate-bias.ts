@@ -1,11 +1,21 @@
+import { resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { type BiasFit, fitBias } from "../calibrate/bias.js";
 import type { BiasTable } from "../calibrate/calibration.js";
+import { UsageError } from "../errors.js";
 import { formatCalibration } from "../formats/calibration.js";
+import { inputName } from "../formats/input.js";
 import { withOutput } from "../formats/output.js";
 import { readSamples } from "../formats/samples.js";
+import { biasReport } from "../report/bias.js";
 import { centimetres, printSummary } from "./calibrate-summary.js";
-import { printWarning } from "./warnings.js";
+import { keepWarnings, reportOption, writeReport } from "./report.js";
+
+interface BiasFlags {
+  by: BiasTable["by"];
+  output?: string;
+  report?: string;
+}
 
 function describe(fit: BiasFit, obstructedCount: number): string {
   const { by, rows, noiseSigmaM } = fit.table;
@@ -20,10 +30,17 @@ function describe(fit: BiasFit, obstructedCount: number): string {
   ].join("\n");
 }
 
-async function calibrateBias(samplesPath: string, flags: { by: BiasTable["by"]; output?: string }): Promise<void> {
+async function calibrateBias(samplesPath: string, flags: BiasFlags): Promise<void> {
+  if (flags.output && flags.report && resolve(flags.output) === resolve(flags.report)) {
+    throw new UsageError("--output and --report must be different files");
+  }
+  const { warn, messages } = keepWarnings();
   const summary = await withOutput(flags.output, [samplesPath], async (output) => {
-    const { samples, obstructedCount } = await readSamples(samplesPath, printWarning);
-    const fit = fitBias(samples, flags.by, printWarning);
+    const { samples, obstructedCount } = await readSamples(samplesPath, warn);
+    const fit = fitBias(samples, flags.by, warn);
+    await writeReport(flags.report, [samplesPath], () =>
+      biasReport(fit, inputName(samplesPath), obstructedCount, messages),
+    );
     await output.write(formatCalibration({ bias: fit.table }));
     return describe(fit, obstructedCount);
   });
@@ -37,5 +54,6 @@ export function addCalibrateBiasCommand(calibrate: Command): void {
     .argument("<samples>", "true_m,range_m, and optionally rx_power_dbm and condition; - is standard input")
     .addOption(new Option("--by <input>", "what the table goes by").choices(["distance", "level"]).default("distance"))
     .option("-o, --output <file>", "write the calibration here instead of to standard output")
+    .addOption(reportOption("the bias curve and the histogram of the errors"))
     .action(calibrateBias);
 }

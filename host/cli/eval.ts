@@ -1,27 +1,52 @@
 import type { Command } from "commander";
-import { UsageError } from "../errors.js";
-import { evaluate } from "../evaluate/evaluate.js";
-import { formatEvaluation, formatEvaluationJson } from "../formats/evaluation.js";
-import { STANDARD_STREAM } from "../formats/input.js";
+import { InputError } from "../errors.js";
+import { compare } from "../evaluate/evaluate.js";
+import { formatEvaluations, formatEvaluationsJson } from "../formats/evaluation.js";
+import { inputName, STANDARD_STREAM } from "../formats/input.js";
 import { withOutput } from "../formats/output.js";
 import { readPositions } from "../formats/positions.js";
-import { printWarning } from "./warnings.js";
+import { type ComparedFile, evaluationReport } from "../report/evaluation.js";
+import type { Warn } from "../types.js";
+import { refuseSharedStandardInput } from "./options.js";
+import { keepWarnings, reportOption, writeReport } from "./report.js";
+import { printable } from "./warnings.js";
 
 interface EvalFlags {
   truth: string;
   align?: boolean;
   json?: boolean;
+  report?: string;
 }
 
-async function runEval(positionsPath: string, flags: EvalFlags): Promise<void> {
-  if (positionsPath === STANDARD_STREAM && flags.truth === STANDARD_STREAM) {
-    throw new UsageError("the positions and the truth cannot both come from standard input");
+async function compareFiles(paths: string[], flags: EvalFlags, warn: Warn): Promise<ComparedFile[]> {
+  const truth = await readPositions(flags.truth, warn);
+  const files: ComparedFile[] = [];
+  for (const path of paths) {
+    const name = inputName(path);
+    const positions = await readPositions(path, warn);
+    const named = (message: string): string => (paths.length > 1 ? `${name}: ${message}` : message);
+    const warnOfFile: Warn = (warning) => warn({ ...warning, message: named(warning.message) });
+    try {
+      files.push({ name, ...compare(positions, truth, { align: flags.align, warn: warnOfFile }) });
+    } catch (error) {
+      throw error instanceof InputError ? new InputError(named(error.message)) : error;
+    }
   }
-  await withOutput(STANDARD_STREAM, [positionsPath, flags.truth], async (output) => {
-    const truth = await readPositions(flags.truth, printWarning);
-    const positions = await readPositions(positionsPath, printWarning);
-    const evaluation = evaluate(positions, truth, { align: flags.align, warn: printWarning });
-    await output.write(flags.json ? formatEvaluationJson(evaluation) : formatEvaluation(evaluation));
+  return files;
+}
+
+async function runEval(paths: string[], flags: EvalFlags): Promise<void> {
+  const inputs = [...paths, flags.truth];
+  refuseSharedStandardInput(inputs);
+  await withOutput(STANDARD_STREAM, inputs, async (output) => {
+    const { warn, messages } = keepWarnings();
+    const files = await compareFiles(paths, flags, warn);
+    await writeReport(flags.report, inputs, () => evaluationReport(files, inputName(flags.truth), messages));
+    await output.write(
+      flags.json
+        ? formatEvaluationsJson(files)
+        : formatEvaluations(files.map((file) => ({ ...file, name: printable(file.name) }))),
+    );
   });
 }
 
@@ -29,9 +54,10 @@ export function addEvalCommand(program: Command): void {
   program
     .command("eval")
     .description("compare positions with the true path")
-    .argument("<positions>", "positions as solve and track write them; - is standard input")
+    .argument("<positions...>", "one or more files as solve and track write them; - is standard input")
     .requiredOption("--truth <file>", "the true path: time_s,tag,x_m,y_m,z_m")
     .option("--align", "first find the clock offset and the rigid transform between the two")
     .option("--json", "print JSON, in metres")
+    .addOption(reportOption("the paths, the errors and their statistics"))
     .action(runEval);
 }

@@ -1,15 +1,18 @@
 import { type Command, Option } from "commander";
 import { UsageError } from "../errors.js";
 import { readAnchors } from "../formats/anchors.js";
+import { inputName } from "../formats/input.js";
 import { MAX_IDS } from "../formats/limits.js";
 import { formatPlan, formatPlanJson } from "../formats/plan.js";
 import { readScenario } from "../formats/scenario.js";
 import { readYaml } from "../formats/yaml.js";
 import { makePlan } from "../plan/plan.js";
+import { planReport } from "../report/plan.js";
 import { BUILT_IN_SCENARIOS, DEFAULT_SCENARIO } from "../sim/built-in.js";
 import { scenarioSchema } from "../sim/scenario.js";
 import { type Site, siteSchema } from "../site/schema.js";
 import { integerParser, parseNumber } from "./options.js";
+import { reportOption, writeReport } from "./report.js";
 import { printWarning } from "./warnings.js";
 
 interface PlanFlags {
@@ -18,6 +21,7 @@ interface PlanFlags {
   tags?: number;
   height?: number;
   json?: boolean;
+  report?: string;
 }
 
 async function loadSite(scenario: string | undefined, flags: PlanFlags): Promise<Site> {
@@ -42,6 +46,8 @@ async function runPlan(scenario: string | undefined, flags: PlanFlags): Promise<
     site.tags = Array.from({ length: flags.tags ?? 1 }, (_, index) => ({ id: `tag-${index + 1}` }));
   }
   const plan = makePlan(site, flags.height);
+  const source = flags.site ?? flags.anchors ?? scenario ?? DEFAULT_SCENARIO;
+  await writeReport(flags.report, [source], () => planReport(site, inputName(source), flags.height));
   process.stdout.write(flags.json ? formatPlanJson(plan) : formatPlan(plan));
   plan.warnings.forEach(printWarning);
 }
@@ -56,5 +62,6 @@ export function addPlanCommand(program: Command): void {
     .option("--tags <n>", "how many tags (default: those of the site, or 1)", integerParser(1, MAX_IDS))
     .option("--height <metres>", "give the errors at this z (default: all heights)", parseNumber)
     .option("--json", "print JSON, in metres and seconds")
+    .addOption(reportOption("maps of the expected error, at --height or 1 m above the floor"))
     .action(runPlan);
 }

@@ -1,5 +1,5 @@
 import { InputError } from "../errors.js";
-import type { Point, Position, Warn } from "../types.js";
+import type { Position, Warn } from "../types.js";
 import { align, type Alignment } from "./align.js";
 import { MAX_GAP_S, type Pairing, TruePath } from "./path.js";
 import { transformPoint } from "./rigid.js";
@@ -17,6 +17,18 @@ export interface Evaluation extends ErrorSummary {
   unmatchedCount: number;
   tags: (ErrorSummary & { tag: string })[];
   alignment?: Alignment;
+}
+
+/** One tag's positions, in the truth's frame and on its clock. */
+export interface Track extends Pairing {
+  /** Position minus truth, wherever there is truth. */
+  errors: Omit<Position, "tag">[];
+}
+
+/** An evaluation with what it was made from: a track for each of its tags, in their order. */
+export interface Comparison {
+  evaluation: Evaluation;
+  tracks: Track[];
 }
 
 const MAX_TAGS_NAMED = 8;
@@ -61,11 +73,19 @@ function pairTags(positions: readonly Position[], truth: readonly Position[], wa
   return pairings;
 }
 
-function errorsOf({ positions, truth }: Pairing, alignment?: Alignment): Point[] {
-  return positions.flatMap((position) => {
-    const actual = truth.at(position.timeS + (alignment?.clockOffsetS ?? 0));
-    return actual ? [difference(alignment ? transformPoint(alignment, position) : position, actual)] : [];
+function trackOf({ tag, positions: solved, truth }: Pairing, alignment?: Alignment): Track {
+  const positions = alignment
+    ? solved.map((position) => ({
+        tag,
+        timeS: position.timeS + alignment.clockOffsetS,
+        ...transformPoint(alignment, position),
+      }))
+    : solved;
+  const errors = positions.flatMap((position) => {
+    const actual = truth.at(position.timeS);
+    return actual ? [{ timeS: position.timeS, ...difference(position, actual) }] : [];
   });
+  return { tag, positions, truth, errors };
 }
 
 function noOverlapError({ positions, truth }: Pairing): InputError {
@@ -76,18 +96,15 @@ function noOverlapError({ positions, truth }: Pairing): InputError {
   );
 }
 
-/** Compares each position with the truth at its time. Tags pair by id or, where each side has just one, regardless. */
-export function evaluate(
+export function compare(
   positions: readonly Position[],
   truth: readonly Position[],
   options: EvaluateOptions = {},
-): Evaluation {
+): Comparison {
   const { warn = () => {} } = options;
   const pairings = pairTags(positions, truth, warn);
   const alignment = options.align ? align(pairings, warn) : undefined;
-  const compared = pairings
-    .map((pairing) => ({ tag: pairing.tag, errors: errorsOf(pairing, alignment) }))
-    .filter(({ errors }) => errors.length > 0);
+  const compared = pairings.map((pairing) => trackOf(pairing, alignment)).filter(({ errors }) => errors.length > 0);
   if (compared.length === 0) throw noOverlapError(pairings[0]);
 
   const leftOut = new Set(positions.map(({ tag }) => tag));
@@ -96,5 +113,15 @@ export function evaluate(
 
   const overall = summariseErrors(compared.flatMap(({ errors }) => errors));
   const tags = compared.map(({ tag, errors }) => ({ tag, ...summariseErrors(errors) }));
-  return { ...overall, unmatchedCount: positions.length - overall.count, tags, alignment };
+  const evaluation = { ...overall, unmatchedCount: positions.length - overall.count, tags, alignment };
+  return { evaluation, tracks: compared };
+}
+
+/** Compares each position with the truth at its time. Tags pair by id or, where each side has just one, regardless. */
+export function evaluate(
+  positions: readonly Position[],
+  truth: readonly Position[],
+  options: EvaluateOptions = {},
+): Evaluation {
+  return compare(positions, truth, options).evaluation;
 }

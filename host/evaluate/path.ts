@@ -22,7 +22,7 @@ export class TruePath {
   readonly endS: number;
   /** The median time from one sample to the next. */
   readonly intervalS: number;
-  readonly #samples: readonly Position[];
+  readonly samples: readonly Position[];
   readonly #maxGapS: number;
 
   /** Takes at least one sample, in time order. */
@@ -33,16 +33,16 @@ export class TruePath {
     this.intervalS = intervalsS[(intervalsS.length - 1) >> 1] ?? 0;
     this.startS = samples[0].timeS;
     this.endS = samples[samples.length - 1].timeS;
-    this.#samples = samples;
+    this.samples = samples;
     this.#maxGapS = Math.max(MAX_GAP_S, MAX_GAP_INTERVALS * this.intervalS);
   }
 
   at(timeS: number): Point | undefined {
     if (timeS < this.startS || timeS > this.endS) return undefined;
-    const index = firstIndexFrom(this.#samples, timeS);
-    const after = this.#samples[index];
+    const index = firstIndexFrom(this.samples, timeS);
+    const after = this.samples[index];
     if (after.timeS === timeS) return after;
-    const before = this.#samples[index - 1];
+    const before = this.samples[index - 1];
     const gapS = after.timeS - before.timeS;
     if (gapS > this.#maxGapS) return undefined;
     const share = (timeS - before.timeS) / gapS;

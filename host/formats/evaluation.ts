@@ -3,6 +3,11 @@ import type { Alignment } from "../evaluate/align.js";
 import type { Evaluation } from "../evaluate/evaluate.js";
 import type { ErrorStatistics, ErrorSummary } from "../evaluate/statistics.js";
 
+interface EvaluatedFile {
+  name: string;
+  evaluation: Evaluation;
+}
+
 const JSON_VERSION = 1;
 const LABEL_WIDTH = 12;
 const CELL_WIDTH = 9;
@@ -25,7 +30,7 @@ export function formatErrorTable({ threeD, horizontal }: ErrorSummary): string {
   ].join("\n");
 }
 
-function formatAlignment(alignment: Alignment): string {
+export function describeAlignment(alignment: Alignment): [clockOffset: string, rotation: string, translation: string] {
   const { rotation, translation } = alignment;
   const doubt = (determined: boolean): string => (determined ? "" : " (not determined by this path)");
   const [yaw, pitch, roll] = [
@@ -34,20 +39,35 @@ function formatAlignment(alignment: Alignment): string {
     Math.atan2(rotation[2][1], rotation[2][2]),
   ].map((radians) => `${fixed((radians * 180) / Math.PI, 2)}°`);
   return [
+    `${fixed(alignment.clockOffsetS, 3)} s${doubt(alignment.clockOffsetDetermined)}`,
+    `yaw ${yaw}, pitch ${pitch}, roll ${roll}${doubt(alignment.rotationDetermined)}`,
+    `${[translation.xM, translation.yM, translation.zM].map((valueM) => fixed(valueM, 3)).join(", ")} m`,
+  ];
+}
+
+function formatAlignment(alignment: Alignment): string {
+  const [clockOffset, rotation, translation] = describeAlignment(alignment);
+  return [
     "From the positions to the truth:",
-    `clock offset  ${fixed(alignment.clockOffsetS, 3)} s${doubt(alignment.clockOffsetDetermined)}`,
-    `rotation      yaw ${yaw}, pitch ${pitch}, roll ${roll}${doubt(alignment.rotationDetermined)}`,
-    `translation   ${[translation.xM, translation.yM, translation.zM].map((valueM) => fixed(valueM, 3)).join(", ")} m`,
+    `clock offset  ${clockOffset}`,
+    `rotation      ${rotation}`,
+    `translation   ${translation}`,
   ].join("\n");
 }
 
-export function formatEvaluation(evaluation: Evaluation): string {
+function formatEvaluation(evaluation: Evaluation): string {
   const { count, unmatchedCount, tags, alignment } = evaluation;
   const leftOut = unmatchedCount > 0 ? `; ${unmatchedCount} more had no truth` : "";
   const blocks = [`Positions compared: ${count}${leftOut}\n${formatErrorTable(evaluation)}`];
   if (tags.length > 1) blocks.push(...tags.map((tag) => `Tag ${tag.tag}: ${tag.count}\n${formatErrorTable(tag)}`));
   if (alignment) blocks.push(formatAlignment(alignment));
   return `${blocks.join("\n\n")}\n`;
+}
+
+/** Names the files only if there are several. */
+export function formatEvaluations(files: readonly EvaluatedFile[]): string {
+  if (files.length === 1) return formatEvaluation(files[0].evaluation);
+  return files.map(({ name, evaluation }) => `File ${name}\n${formatEvaluation(evaluation)}`).join("\n");
 }
 
 function summaryJson({ count, threeD, horizontal }: ErrorSummary): object {
@@ -61,10 +81,9 @@ function summaryJson({ count, threeD, horizontal }: ErrorSummary): object {
   return { count, error_3d: statistics(threeD), error_horizontal: statistics(horizontal) };
 }
 
-export function formatEvaluationJson(evaluation: Evaluation): string {
+function evaluationJson(evaluation: Evaluation): object {
   const { unmatchedCount, tags, alignment } = evaluation;
-  const json = {
-    version: JSON_VERSION,
+  return {
     ...summaryJson(evaluation),
     unmatched: unmatchedCount,
     tags: tags.map((summary) => ({ tag: summary.tag, ...summaryJson(summary) })),
@@ -76,5 +95,12 @@ export function formatEvaluationJson(evaluation: Evaluation): string {
       translation_m: [alignment.translation.xM, alignment.translation.yM, alignment.translation.zM],
     },
   };
-  return `${JSON.stringify(json, undefined, 2)}\n`;
+}
+
+export function formatEvaluationsJson(files: readonly EvaluatedFile[]): string {
+  const json =
+    files.length === 1
+      ? evaluationJson(files[0].evaluation)
+      : { files: files.map(({ name, evaluation }) => ({ file: name, ...evaluationJson(evaluation) })) };
+  return `${JSON.stringify({ version: JSON_VERSION, ...json }, undefined, 2)}\n`;
 }

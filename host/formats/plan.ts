@@ -18,28 +18,27 @@ const place = (point: Point): string => `(${coordinatesM(point, 2).join(", ")})`
 const row = (label: string, ...cells: string[]): string =>
   (label.padEnd(LABEL_WIDTH) + cells.map((cell) => `${cell} `.padEnd(CELL_WIDTH)).join("")).trimEnd();
 
-function scheduleLines({ site, mode, schedule, serialLoad }: Plan): string[] {
+export function scheduleFacts({ site, mode, schedule, serialLoad }: Plan): [label: string, text: string][] {
   const { radio, ranging, anchors, tags } = site;
   const { anchorsPerRound, rateHz, limit, serialBytesPerS } = schedule;
   const among = anchorsPerRound < anchors.length ? `the ${anchorsPerRound} best heard of ` : "";
   return [
-    row(
+    [
       "Radio",
       `channel ${mode.channel}, ${radio.data_rate_kbps} kb/s, PRF ${mode.prfMhz} MHz, ` +
         `preamble of ${mode.preambleSymbols} symbols`,
-    ),
-    row(
+    ],
+    [
       "Round",
       `${ranging.round}, ${ranging.scheme}; ${counted(tags.length, "tag")} with ${among}${counted(anchors.length, "anchor")}`,
-    ),
-    row("Rate", `${Math.min(round(rateHz, rateHz < 1 ? 3 : 1), attainableHz(limit.rateHz))} fixes/s per tag`),
-    row("Highest rate", `${attainableHz(limit.rateHz)} fixes/s, set by ${limit.cause}`),
-    row(
-      "Serial line",
-      `${Math.round(serialBytesPerS)} bytes/s, ${round(serialLoad * 100, 1)} % of ${ranging.baud} baud`,
-    ),
+    ],
+    ["Rate", `${Math.min(round(rateHz, rateHz < 1 ? 3 : 1), attainableHz(limit.rateHz))} fixes/s per tag`],
+    ["Highest rate", `${attainableHz(limit.rateHz)} fixes/s, set by ${limit.cause}`],
+    ["Serial line", `${Math.round(serialBytesPerS)} bytes/s, ${round(serialLoad * 100, 1)} % of ${ranging.baud} baud`],
   ];
 }
+
+const scheduleLines = (plan: Plan): string[] => scheduleFacts(plan).map(([label, text]) => row(label, text));
 
 function dutyLines({ site, schedule, duty }: Plan): string[] {
   const { channel, enforce_duty_cycle: isEnforced } = site.radio;

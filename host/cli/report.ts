@@ -1,0 +1,34 @@
+/** The `--report` flag. */
+import { InvalidArgumentError, Option } from "commander";
+import { withOutput } from "../formats/output.js";
+import { formatReport } from "../report/html.js";
+import type { Report } from "../report/model.js";
+import type { Warn } from "../types.js";
+import { printWarning } from "./warnings.js";
+
+/** Insists on the ending, so that `eval --report a.csv b.csv` cannot replace a.csv. */
+export function reportOption(contents: string): Option {
+  return new Option("--report <file.html>", `also write a page with ${contents}`).argParser((path) => {
+    if (!/\.html?$/i.test(path)) throw new InvalidArgumentError("Expected a file name that ends in .html.");
+    return path;
+  });
+}
+
+/** Does nothing where no report was asked for. */
+export async function writeReport(
+  path: string | undefined,
+  inputs: readonly (string | undefined)[],
+  makeReport: () => Report,
+): Promise<void> {
+  if (path !== undefined) await withOutput(path, inputs, (output) => output.write(formatReport(makeReport())));
+}
+
+/** Prints warnings, and keeps them for the report, whose reader did not see the terminal. */
+export function keepWarnings(): { warn: Warn; messages: string[] } {
+  const messages: string[] = [];
+  const warn: Warn = (warning) => {
+    printWarning(warning);
+    messages.push(warning.message);
+  };
+  return { warn, messages };
+}

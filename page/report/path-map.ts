@@ -1,0 +1,31 @@
+import type { Line, PathMap } from "../../host/report/model.js";
+import { drawFloor, type Projection, svgElement } from "./floor.js";
+import { cssColour, seriesLegend } from "./legend.js";
+
+/** Each run starts with a line of no length, so that a lone position shows as a dot. */
+function pathData({ x, y }: Line, to: Projection): string {
+  const steps = y.map((yM, index) => {
+    if (yM === null) return "";
+    const point = `${to.x(x[index]).toFixed(1)} ${to.y(yM).toFixed(1)}`;
+    return index === 0 || y[index - 1] === null ? `M${point}h0` : `L${point}`;
+  });
+  return steps.join("");
+}
+
+export function drawPathMap(container: HTMLElement, map: PathMap): void {
+  const areShown = map.series.map(() => true);
+  const redraw = drawFloor(container, {
+    ...map,
+    heightPx: [300, 440],
+    contents: (to) =>
+      map.series
+        .filter((_, index) => areShown[index])
+        .map((line) => svgElement("path", { class: "route", stroke: cssColour(line.colour), d: pathData(line, to) })),
+  });
+  container.append(
+    seriesLegend(map.series, (index, isShown) => {
+      areShown[index] = isShown;
+      redraw();
+    }),
+  );
+}
