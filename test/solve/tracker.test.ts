@@ -46,11 +46,11 @@ it("has less error in the tracker than in the default method, and less again in 
   expect(smoother).toBeLessThan(0.7 * tracker);
 });
 
-it("holds the smoother's fixes back for a minute at most, and gives every one in order", () => {
+it("holds the smoother's fixes back for 30 s at most, and gives every one in order", () => {
   const ranges = fly(EIGHT, flight, { seconds: 200, rateHz: 10 });
   const estimator = createEstimator({ anchors: EIGHT, method: "smoother" });
   const early = estimator.push(ranges);
-  expect(early.at(-1)!.timeS).toBeGreaterThan(139);
+  expect(early.at(-1)!.timeS).toBeGreaterThan(169);
   const fixes = [...early, ...estimator.finish()];
   expect(fixes.map(({ timeS }) => timeS)).toEqual(ranges.filter((_, i) => i % 8 === 7).map(({ timeS }) => timeS));
   expect(worstM(fixes, flight)).toBeLessThan(0.15);

@@ -2,12 +2,12 @@
 import type { Fix } from "../../types.js";
 import type { SmootherMethod } from "./smoother.js";
 
-/** Motion forgets in a few seconds. This long also sees the tag from enough places to show the steady biases. */
-const LOOK_AHEAD_S = 30;
+/** Even a tag that creeps is no longer told anything by ranges this much later. */
+const LOOK_AHEAD_S = 15;
 /** Fixes go out in blocks, so that each step is retraced only twice. */
 const WINDOW_S = 2 * LOOK_AHEAD_S;
-/** A busier log looks less far ahead. Each range takes about 2 kB, with eight anchors. */
-const MAX_HELD_RANGES = 100_000;
+/** A busier log looks less far ahead. Each range takes 1 to 2 kB, with eight anchors. */
+const MAX_HELD_RANGES = 20_000;
 
 export class LookAhead {
   readonly #held: { fix: Fix; smoother: SmootherMethod }[] = [];
