@@ -99,7 +99,7 @@ export function biasReport(fit: BiasFit, samplesName: string, obstructedCount: n
   const statistics: Table = {
     kind: "table",
     title: "Statistics",
-    note: "The errors are of the samples that the table was fitted to. Expect more elsewhere.",
+    note: "The errors are of the samples that the table was fitted to. Expect larger ones at other spots.",
     columns: [],
     rows: [
       { cells: ["Noise σ", `${centimetres(noiseSigmaM)} cm`] },

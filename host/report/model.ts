@@ -32,6 +32,7 @@ export interface Table extends Captioned {
   kind: "table";
   /** Headings above the headings, each over several columns. */
   groups?: { label: string; columns: number }[];
+  /** With none, the table is a list of facts. */
   columns: string[];
   rows: { cells: string[]; colour?: Colour }[];
 }
@@ -43,6 +44,8 @@ export interface Chart extends Captioned {
   yLabel: string;
   /** Whether the y axis starts at 0. */
   fromZero?: boolean;
+  /** As high as a map of paths, to stand beside one. */
+  tall?: boolean;
   series: Series[];
 }
 

@@ -25,7 +25,7 @@ function errorMaps(site: Site, heightM: number): ErrorMap[] {
     xM: [bounds.min.xM, bounds.max.xM],
     yM: [bounds.min.yM, bounds.max.yM],
     columns,
-    errorsCm: cells.map(({ [key]: errorM }) => (errorM === undefined ? null : toCm(errorM))),
+    errorsCm: cells.map(({ [key]: errorM }) => (errorM === undefined ? null : round(errorM * 100, 1))),
     anchors: site.anchors.map(({ id, position }) => ({ id, ...position })),
   });
   return [map("Horizontal", "horizontalM"), map("Vertical", "verticalM")];
@@ -51,6 +51,7 @@ export function planReport(site: Site, siteName: string, heightM = usualHeightM(
   const radio: Table = {
     kind: "table",
     title: "Radio and rate",
+    wide: true,
     columns: [],
     rows: scheduleFacts(plan).map((cells) => ({ cells })),
   };
@@ -64,8 +65,8 @@ export function planReport(site: Site, siteName: string, heightM = usualHeightM(
   };
   return {
     title: "Expected error",
-    summary: `${basename(siteName)}: ${counted(site.anchors.length, "anchor")}, across ${site.room ? "the room" : "a box around them"}.`,
+    summary: `${counted(site.anchors.length, "anchor")} of ${basename(siteName)}, mapped across ${site.room ? "the whole floor" : "a box around them"}.`,
     warnings: plan.warnings.map(({ message }) => message),
-    sections: [{ figures: [...errorMaps(site, heightM), errorTable(plan.coverage), radio, anchors] }],
+    sections: [{ figures: [...errorMaps(site, heightM), errorTable(plan.coverage), anchors, radio] }],
   };
 }

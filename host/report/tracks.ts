@@ -86,7 +86,7 @@ export function trackFigures(tracks: readonly LabelledTrack[], maxPoints: number
   });
   return [
     pathMap(tracks, truth, Math.min(MAX_PATH_POINTS, maxPoints)),
-    { kind: "chart", title: "Height", xLabel, yLabel: "z (m)", series: heights },
+    { kind: "chart", title: "Height", tall: true, xLabel, yLabel: "z (m)", series: heights },
     {
       kind: "chart",
       title: "Error over time",

@@ -1,11 +1,13 @@
 import uPlot from "uplot";
 import type { Chart, Series } from "../../host/report/model.js";
+import { element } from "../shared/dom.js";
 import { createPlot } from "../shared/plot.js";
 import { seriesColour, themeColour } from "../shared/theme.js";
 import { seriesLegend } from "./legend.js";
 import { onPrintLayout } from "./print.js";
 
 const HEIGHT_PX = 300;
+export const TALL_PX = 420;
 /** Less than any plot can show, and enough to keep two dots at one x apart. */
 const NUDGE = 1e-7;
 const DIGIT_WIDTH_PX = 7;
@@ -42,7 +44,14 @@ function strictlyRising(values: readonly number[]): number[] {
   return values.map((value) => (last = value > last ? value : last + NUDGE));
 }
 
-export function drawChart(container: HTMLElement, { title, xLabel, yLabel, fromZero, series }: Chart): void {
+function underCursor(plot: uPlot): string {
+  const { left = -1, top = -1 } = plot.cursor;
+  return left < 0 ? "" : `${plot.posToVal(left, "x").toFixed(2)}, ${plot.posToVal(top, "y").toFixed(2)}`;
+}
+
+export function drawChart(container: HTMLElement, { title, xLabel, yLabel, fromZero, tall, series }: Chart): void {
+  const height = tall ? TALL_PX : HEIGHT_PX;
+  const readout = element("span", { className: "readout muted screen-only" });
   const data = uPlot.join(series.map(({ x, y }) => [strictlyRising(x), y]));
   const values = (_: uPlot, ticks: number[]): string[] => ticks.map((tick) => String(Number(tick.toPrecision(10))));
   const widthOfTicks = (_: uPlot, ticks: string[] | null): number =>
@@ -50,7 +59,9 @@ export function drawChart(container: HTMLElement, { title, xLabel, yLabel, fromZ
   const plot = createPlot(
     container,
     {
-      height: HEIGHT_PX,
+      height,
+      pxAlign: false,
+      hooks: { setCursor: [(plot) => (readout.textContent = underCursor(plot))] },
       legend: { show: false },
       cursor: { points: { show: false } },
       scales: fromZero ? { y: { range: (_, __, max) => [0, 1.04 * max || 1] } } : {},
@@ -63,6 +74,9 @@ export function drawChart(container: HTMLElement, { title, xLabel, yLabel, fromZ
     data,
   );
   Object.assign(plot.root, { role: "img", ariaLabel: `${title}: ${yLabel} against ${xLabel}` });
-  container.append(seriesLegend(series, (index, show) => plot.setSeries(index + 1, { show })));
-  onPrintLayout(() => plot.setSize({ width: container.clientWidth, height: HEIGHT_PX }));
+  container.append(
+    readout,
+    seriesLegend(series, (index, show) => plot.setSeries(index + 1, { show })),
+  );
+  onPrintLayout(() => plot.setSize({ width: container.clientWidth, height }));
 }

@@ -54,11 +54,8 @@ if (report.warnings.length > 0) {
   main.append(element("ul", { className: "card warnings" }, ...items));
 }
 for (const section of report.sections) addSection(main, section);
-main.append(
-  element(
-    "footer",
-    { className: "muted" },
-    "Made by uwbloc.",
-    element("span", { className: "screen-only" }, " Drag across a chart to zoom in, and double-click it to zoom out."),
-  ),
-);
+const footer = main.appendChild(element("footer", { className: "muted" }, "Made by uwbloc."));
+if (main.querySelector(".chart")) {
+  const hint = " Drag across a chart to zoom in, and double-click it to zoom out.";
+  footer.append(element("span", { className: "screen-only" }, hint));
+}

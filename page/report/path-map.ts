@@ -1,4 +1,5 @@
 import type { Line, PathMap } from "../../host/report/model.js";
+import { TALL_PX } from "./chart.js";
 import { drawFloor, type Projection, svgElement } from "./floor.js";
 import { cssColour, seriesLegend } from "./legend.js";
 
@@ -16,7 +17,7 @@ export function drawPathMap(container: HTMLElement, map: PathMap): void {
   const areShown = map.series.map(() => true);
   const redraw = drawFloor(container, {
     ...map,
-    heightPx: [300, 440],
+    heightPx: [TALL_PX, TALL_PX],
     contents: (to) =>
       map.series
         .filter((_, index) => areShown[index])

@@ -16,5 +16,12 @@ export function drawTable(container: HTMLElement, { groups = [], columns, rows }
       ...cells.map((text) => element("td", {}, text)),
     ),
   );
-  container.append(element("table", {}, element("thead", {}, ...head), element("tbody", {}, ...body)));
+  container.append(
+    element(
+      "table",
+      { className: columns.length === 0 ? "facts" : "" },
+      element("thead", {}, ...head),
+      element("tbody", {}, ...body),
+    ),
+  );
 }
