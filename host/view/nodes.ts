@@ -1,5 +1,6 @@
 /** The table of nodes at one time: how each is doing, in figures and in plain words. */
-import type { Anchor, Point } from "../types.js";
+import { distanceM } from "../sim/air.js";
+import type { Anchor } from "../types.js";
 import { isFresh, placeAt, staleAfterS } from "./frame.js";
 import type { History, LinkSeries, TagHistory } from "./history.js";
 import type { NodeRow } from "./messages.js";
@@ -10,6 +11,10 @@ const WINDOW_S = 2;
 const MAX_MISSED_ROUNDS = 10;
 /** A clear link is off by 10 cm or so, even without calibration. */
 const WARN_RESIDUAL_M = 0.3;
+/** Half of what two boards from the factory may be off by. */
+const WARN_OFFSET_M = 0.15;
+/** With fewer links, what they share cannot be told from the position. */
+const LEAST_LINKS_FOR_OFFSET = 5;
 const WARN_LOSS = 0.2;
 
 interface LinkFigures {
@@ -26,7 +31,6 @@ interface LinkFigures {
 
 const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
 const mean = (values: number[]): number | undefined => (values.length > 0 ? sum(values) / values.length : undefined);
-const apartM = (a: Point, b: Point): number => Math.hypot(a.xM - b.xM, a.yM - b.yM, a.zM - b.zM);
 const inWords = (timeS: number): string => (timeS < 120 ? `${timeS.toFixed(0)} s` : `${(timeS / 60).toFixed(0)} min`);
 
 /** Logs do not number their rounds, so losses are counted from the gaps. The short ones give the length of a round. */
@@ -42,7 +46,7 @@ function linkFigures(tag: string, { fixes }: TagHistory, anchor: Anchor, link: L
   const timesS = rows.map((row) => link.get(row, "timeS"));
   const residualsM = rows.flatMap((row, count) => {
     if (!isFresh(fixes, timesS[count])) return [];
-    return link.get(row, "filteredM") - apartM(anchor, placeAt(fixes, fixes.lastAt(timesS[count])));
+    return link.get(row, "filteredM") - distanceM(anchor, placeAt(fixes, fixes.lastAt(timesS[count])));
   });
   return {
     tag,
@@ -55,6 +59,15 @@ function linkFigures(tag: string, { fixes }: TagHistory, anchor: Anchor, link: L
     isBlocked: sum(rows.map((row) => link.get(row, "obstructed"))) > rows.length / 2,
     residualM: mean(residualsM),
   };
+}
+
+/** Takes out of a tag's residuals what they have in common, which is no fault of any one anchor, and returns that. */
+function removeOffsetM(links: LinkFigures[]): number {
+  const residualsM = links.flatMap(({ residualM }) => residualM ?? []).sort((a, b) => a - b);
+  if (residualsM.length < LEAST_LINKS_FOR_OFFSET) return 0;
+  const offsetM = (residualsM[(residualsM.length - 1) >> 1] + residualsM[residualsM.length >> 1]) / 2;
+  for (const link of links) if (link.residualM !== undefined) link.residualM -= offsetM;
+  return offsetM;
 }
 
 function sharedFigures(links: LinkFigures[]): Pick<NodeRow, "loss" | "heardAgoS"> & { residualsM: number[] } {
@@ -99,14 +112,15 @@ function anchorRow(id: string, links: LinkFigures[]): NodeRow {
   };
 }
 
-function tagRow(id: string, { fixes, truth }: TagHistory, links: LinkFigures[], atS: number): NodeRow {
+function tagRow(id: string, { fixes, truth }: TagHistory, links: LinkFigures[], offsetM: number, atS: number): NodeRow {
+  const offsetNote = `All its ranges are about ${Math.round(Math.abs(offsetM) * 10) * 10} cm ${offsetM > 0 ? "long" : "short"}`;
   const { residualsM, ...figures } = sharedFigures(links);
   const heard = links.filter((link) => link.isFresh).length;
   const position = isFresh(fixes, atS) ? placeAt(fixes, fixes.lastAt(atS)) : undefined;
   const windowS = WINDOW_S * staleAfterS(fixes, atS);
   const errorsM = truth.between(atS - windowS, atS).flatMap((row) => {
     const timeS = truth.get(row, "timeS");
-    return isFresh(fixes, timeS) ? apartM(placeAt(truth, row), placeAt(fixes, fixes.lastAt(timeS))) : [];
+    return isFresh(fixes, timeS) ? distanceM(placeAt(truth, row), placeAt(fixes, fixes.lastAt(timeS))) : [];
   });
   const rms = (values: number[]): number | undefined =>
     values.length > 0 ? Math.hypot(...values) / Math.sqrt(values.length) : undefined;
@@ -119,21 +133,24 @@ function tagRow(id: string, { fixes, truth }: TagHistory, links: LinkFigures[], 
     errorM: position && rms(errorsM),
     position,
     ...figures,
-    ...verdict(!position && noFix, lossNote(figures.loss)),
+    ...verdict(
+      !position && noFix,
+      Math.abs(offsetM) > WARN_OFFSET_M && `${offsetNote}: calibrate the antenna delays`,
+      lossNote(figures.loss),
+    ),
   };
 }
 
 export function nodesAt({ tags, anchors }: History, atS: number): NodeRow[] {
-  const links = [...tags].flatMap(([id, tag]) =>
-    anchors.flatMap((anchor) => {
+  const ofAnchor = new Map(anchors.map(({ id }) => [id, [] as LinkFigures[]]));
+  const tagRows = [...tags].map(([id, tag]) => {
+    const links = anchors.flatMap((anchor) => {
       const link = tag.links.get(anchor.id);
       return link ? linkFigures(id, tag, anchor, link, atS) : [];
-    }),
-  );
-  const ofTag = (id: string): LinkFigures[] => links.filter(({ tag }) => tag === id);
-  const ofAnchor = (id: string): LinkFigures[] => links.filter(({ anchor }) => anchor === id);
-  return [
-    ...[...tags].map(([id, tag]) => tagRow(id, tag, ofTag(id), atS)),
-    ...anchors.map(({ id }) => anchorRow(id, ofAnchor(id))),
-  ];
+    });
+    const offsetM = removeOffsetM(links);
+    for (const link of links) ofAnchor.get(link.anchor)?.push(link);
+    return tagRow(id, tag, links, offsetM, atS);
+  });
+  return [...tagRows, ...[...ofAnchor].map(([id, links]) => anchorRow(id, links))];
 }

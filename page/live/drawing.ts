@@ -9,12 +9,17 @@ export interface Box {
   max: Xyz;
 }
 
+/** From the bottom up. */
+export const LINE_WIDTHS_PX = { guide: 1.2, trail: 3.5, truth: 1 };
+export type Layer = keyof typeof LINE_WIDTHS_PX;
+
 export interface Line {
   /** x, y and z in turn. */
   points: number[];
   colour: string;
   opacity?: number;
-  isBold?: boolean;
+  /** Default: `guide`. */
+  layer?: Layer;
   /** Grows from nothing at its start to its full opacity. */
   fades?: boolean;
 }
@@ -126,7 +131,7 @@ export class Room {
     labels.push({ at: [min[0] - 2.3 * asideM, (min[1] + max[1]) / 2, floorM], text: "y (m)", kind: "tick" });
     for (const [x1, y1, x2, y2] of this.scene.walls ?? []) {
       const points = [x1, y1, floorM, x2, y2, floorM, x2, y2, max[2], x1, y1, max[2], x1, y1, floorM];
-      lines.push({ points, colour, isBold: true });
+      lines.push({ points, colour, layer: "trail" });
     }
     if (isFromAbove) return;
     lines.push({ points: [min[0], max[1], floorM, min[0], max[1], max[2]], colour, opacity: 0.6 });
@@ -165,8 +170,8 @@ export class Room {
   ): void {
     const { lines, ellipsoids, labels } = drawing;
     const colour = isStale ? this.#colours.muted : ownColour;
-    trail.forEach((points, piece) => lines.push({ points, colour, isBold: true, fades: piece === 0 }));
-    if (truth) lines.push({ points: truth, colour: this.#colours.text, opacity: 0.75, fades: true });
+    trail.forEach((points, piece) => lines.push({ points, colour, layer: "trail", fades: piece === 0 }));
+    if (truth) lines.push({ points: truth, colour: this.#colours.text, layer: "truth", opacity: 0.8, fades: true });
     if (!fix) return;
     const at = xyzOf(fix);
     labels.push({ at, text: isStale ? `${id} stale` : id, kind: isStale ? "tag silent" : "tag", colour });
@@ -201,7 +206,6 @@ function rangeCircle([xM, yM, zM]: Xyz, rangeM: number, levelM: number): number[
   }).flat();
 }
 
-export const lineWidthPx = (isBold = false): number => (isBold ? 3 : 1.2);
 export const ELLIPSOID_OPACITY = 0.25;
 
 /** The opacity of the segment that ends at the `count`th point. */

@@ -94,7 +94,7 @@ export class LinkPanel {
         height: HEIGHT_PX,
         series: [{}, ...series],
         scales: { x: { range: [-LINK_SPAN_S, 0] }, y: { range } },
-        axes: [timeAxis, { size: 44, space: 24, ...axis }],
+        axes: [timeAxis, { size: 48, space: 24, ...axis }],
         padding: [6, 14, 0, 0],
         legend: { show: false },
         cursor: { show: false },

@@ -22,7 +22,7 @@ const COLUMNS: [heading: string, text: (node: NodeRow) => string][] = [
 
 function describePlace({ position, errorM }: NodeRow): string {
   if (!position) return "";
-  const place = `at ${[position.xM, position.yM, position.zM].map((valueM) => valueM.toFixed(2)).join(", ")} m`;
+  const place = `At ${[position.xM, position.yM, position.zM].map((valueM) => valueM.toFixed(2)).join(", ")} m`;
   return errorM === undefined ? place : `${place}; error ${inCm(errorM)}`;
 }
 
@@ -68,7 +68,7 @@ export class NodeTable {
       const { body, cells, note, power } = this.#rows[node.role].get(node.id) ?? this.#add(node);
       body.className = node.state;
       COLUMNS.forEach(([, text], column) => setText(cells[column], text(node)));
-      setText(note, [node.note, describePlace(node)].filter(Boolean).join("; "));
+      setText(note, [node.note, describePlace(node)].filter(Boolean).join(". "));
       power.checked = !demo?.off.includes(node.id);
     }
     this.#noWarnings.hidden = warnings.length > 0;

@@ -21,7 +21,8 @@ import {
   type Drawing,
   ELLIPSOID_OPACITY,
   type Line,
-  lineWidthPx,
+  LINE_WIDTHS_PX,
+  type Layer,
   opacityAt,
   type Painter,
   type Xyz,
@@ -35,19 +36,19 @@ const ZOOM_PER_STEP = 1.15;
 /** Finer screens cost four times the work for nothing that shows. */
 const MAX_PIXEL_RATIO = 2;
 
-/** All lines of one width, in buffers that are used again for each frame. Opacity is mixed with the ground's colour. */
+/** All lines of one layer, in buffers that are used again for each frame. Opacity is mixed with the ground's colour. */
 class LineBatch {
   readonly mesh: LineSegments2;
   #capacity = 0;
 
-  constructor(private readonly isBold: boolean) {
-    const material = new LineMaterial({ linewidth: lineWidthPx(isBold), vertexColors: true, depthTest: false });
+  constructor(private readonly layer: Layer) {
+    const material = new LineMaterial({ linewidth: LINE_WIDTHS_PX[layer], vertexColors: true, depthTest: false });
     this.mesh = new LineSegments2(new LineSegmentsGeometry(), material);
     this.mesh.frustumCulled = false;
   }
 
   set(all: Line[], ground: Color): void {
-    const lines = all.filter(({ isBold = false }) => isBold === this.isBold);
+    const lines = all.filter(({ layer = "guide" }) => layer === this.layer);
     const needed = lines.reduce((sum, { points }) => sum + points.length / 3, 1);
     if (needed > this.#capacity) this.#grow(2 * needed);
     const { geometry } = this.mesh;
@@ -83,7 +84,7 @@ export class SpacePainter implements Painter {
   readonly #scene = new Scene();
   readonly #camera = new PerspectiveCamera(FIELD_OF_VIEW_DEG);
   readonly #controls: OrbitControls;
-  readonly #batches = [new LineBatch(true), new LineBatch(false)];
+  readonly #batches = Object.keys(LINE_WIDTHS_PX).map((layer) => new LineBatch(layer as Layer));
   readonly #sphere = new SphereGeometry(1, 20, 12);
   readonly #ellipsoids: Mesh<SphereGeometry, MeshBasicMaterial>[] = [];
   readonly #ground = new Color();
@@ -107,7 +108,7 @@ export class SpacePainter implements Painter {
     this.#controls = new OrbitControls(this.#camera, canvas);
     this.#controls.zoomToCursor = true;
     this.#scene.add(...this.#batches.map(({ mesh }) => mesh));
-    this.#batches.forEach(({ mesh }, order) => (mesh.renderOrder = -order));
+    this.#batches.forEach(({ mesh }, order) => (mesh.renderOrder = order));
     const setGround = (): void => {
       this.#renderer.setClearColor(themeColour("card"));
       this.#ground.set(themeColour("card")).convertLinearToSRGB();
@@ -149,7 +150,7 @@ export class SpacePainter implements Painter {
 
   reset(): void {
     const [min, max] = [new Vector3(...this.box.min), new Vector3(...this.box.max)];
-    const distanceM = (0.43 * min.distanceTo(max)) / Math.sin(MathUtils.degToRad(FIELD_OF_VIEW_DEG / 2));
+    const distanceM = (0.385 * min.distanceTo(max)) / Math.sin(MathUtils.degToRad(FIELD_OF_VIEW_DEG / 2));
     const target = this.#controls.target.lerpVectors(min, max, 0.5).setZ(MathUtils.lerp(min.z, max.z, 0.3));
     this.#camera.position.copy(target).addScaledVector(FIRST_DIRECTION, distanceM);
     [this.#camera.near, this.#camera.far] = [distanceM / 1000, distanceM * 100];

@@ -5,7 +5,7 @@ import {
   type Drawing,
   ELLIPSOID_OPACITY,
   type Line,
-  lineWidthPx,
+  LINE_WIDTHS_PX,
   opacityAt,
   type Painter,
   type Xyz,
@@ -75,7 +75,7 @@ export class TopPainter implements Painter {
     const count = line.points.length / 3;
     const run = line.fades ? FADE_RUN : count;
     context.strokeStyle = line.colour;
-    context.lineWidth = lineWidthPx(line.isBold);
+    context.lineWidth = LINE_WIDTHS_PX[line.layer ?? "guide"];
     for (let first = 0; first < count - 1; first += run) {
       context.globalAlpha = opacityAt(line, first + run);
       context.beginPath();
