@@ -163,8 +163,8 @@ describe("plan --report", () => {
 });
 
 describe("calibrate bias --report", () => {
-  // Eight steps of ±1 cm, in every order, and one of ±0.5 cm: σ² = 8.25 cm², and σ = 2.87 cm.
-  const noiseCm = (n) => 2 * (n >> 1).toString(2).replaceAll("0", "").length - 8 + (n & 1) - 0.5;
+  // Gaussian with σ = 3 cm, by Box and Muller, from even quantiles and the golden angle.
+  const noiseCm = (n) => 3 * Math.sqrt(-2 * Math.log((n + 0.5) / 512)) * Math.cos(n * Math.PI * (3 - Math.sqrt(5)));
   const rows = [2, 4, 6].flatMap((trueM) =>
     Array.from({ length: 512 }, (_, n) => [trueM, 1.05 * trueM + noiseCm(n) / 100]),
   );
@@ -175,7 +175,7 @@ describe("calibrate bias --report", () => {
     await inspect("bias.html", async ({ card, rows, figure }) => {
       const biasesCm = (await rows("Bias table")).map(([, biasCm]) => Number(biasCm));
       expect(biasesCm).toEqual([10, 20, 30].map((cm) => expect.closeTo(cm, 0)));
-      expect(await card("Error left").textContent()).toContain("σ 2.9 cm");
+      expect(await card("Error left").textContent()).toContain("σ 3.0 cm");
       const [bars, gaussian] = figure("Error left").series;
       const area = ({ x, y }) => (y.reduce((sum, value) => sum + value) * (x.at(-1) - x[0])) / (x.length - 1);
       expect(area(gaussian) / area(bars)).toBeCloseTo(1, 2);
