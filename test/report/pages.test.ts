@@ -165,8 +165,9 @@ describe("plan --report", () => {
 describe("calibrate bias --report", () => {
   // Gaussian with σ = 3 cm, by Box and Muller, from even quantiles and the golden angle.
   const noiseCm = (n) => 3 * Math.sqrt(-2 * Math.log((n + 0.5) / 512)) * Math.cos(n * Math.PI * (3 - Math.sqrt(5)));
-  const rows = [2, 4, 6].flatMap((trueM) =>
-    Array.from({ length: 512 }, (_, n) => [trueM, 1.05 * trueM + noiseCm(n) / 100]),
+  // A table by measured distance scales the noise by its slope, so the slope is small: 1 cm in a metre.
+  const rows = [10, 20, 30].flatMap((trueM) =>
+    Array.from({ length: 512 }, (_, n) => [trueM, 1.01 * trueM + noiseCm(n) / 100]),
   );
   const samples = csv("samples.csv", "true_m,range_m", rows);
 
