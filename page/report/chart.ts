@@ -32,7 +32,8 @@ function seriesOptions({ colour, style, x }: Series): uPlot.Series {
     case "dots":
       return { stroke, paths: () => null, points: dots };
     case "joined-dots":
-      return { stroke, width: 2, points: { ...dots, size: 7 } };
+      // Rings, so that a dot at the same place still shows.
+      return { stroke, width: 2, points: { show: true, size: 10, width: 1.5, fill: "transparent" } };
     default:
       return { stroke, width: x.length > DENSE_POINTS ? 1 : 2, points: { ...dots, show: false, filter: lonePoints } };
   }
