@@ -16,6 +16,8 @@ const MEMORY_S = 5;
 const LONGEST_STEP_S = 0.5;
 /** Far more than any error of two ranges. */
 const TRIANGLE_SLACK_M = 3;
+/** Not even a garbled range is short by this much. */
+const GROSS_SLACK_M = 50;
 /** With fewer spare anchors, the fit spreads one anchor's error over the rest. */
 const SPARE_TO_BE_SURE = 2;
 /** An exchange of two anchors is believed if it leaves no more than this share of the squared residuals. */
@@ -46,15 +48,20 @@ export class DisagreementWatch {
     }
   }
 
+  /** Marks the links that one round already shows to be impossible. They would drag the search far out of the room. */
+  markStrays(tag: string, links: readonly Link[]): void {
+    for (const stray of this.#nameStrays(tag, links, GROSS_SLACK_M)) stray.isStray = true;
+  }
+
+  #nameStrays(tag: string, links: readonly Link[], slackM: number): Link[] {
+    const strays = links.filter((link) => isOutOfReach(link, links, slackM));
+    const reason = "it is further from the other anchors than the ranges allow; are its coordinates in metres?";
+    for (const stray of strays) this.#name(tag, stray, reason);
+    return strays;
+  }
+
   #blame(tag: string, link: Link, links: readonly Link[], region: Region, offsetM: number): void {
-    const strays = links.filter((each) => isOutOfReach(each, links));
-    for (const stray of strays) {
-      this.#name(
-        tag,
-        stray,
-        "it is further from the other anchors than the ranges allow; are its coordinates in metres?",
-      );
-    }
+    const strays = this.#nameStrays(tag, links, TRIANGLE_SLACK_M);
     const sure = links.length >= region.space.anchorsNeeded + SPARE_TO_BE_SURE;
     const pair = sure && strays.length === 0 ? findSwap(links, region, offsetM) : [];
     for (const [i, swapped] of pair.entries()) {
@@ -82,9 +89,9 @@ export class DisagreementWatch {
 }
 
 /** Two anchors cannot be further apart than the sum of their distances to a tag. */
-function isOutOfReach(link: Link, links: readonly Link[]): boolean {
+function isOutOfReach(link: Link, links: readonly Link[], slackM: number): boolean {
   const tooFar = links.filter(
-    (other) => link.anchor.distanceTo(other.anchor) > link.filteredM + other.filteredM + TRIANGLE_SLACK_M,
+    (other) => link.anchor.distanceTo(other.anchor) > link.filteredM + other.filteredM + slackM,
   );
   return tooFar.length > links.length / 2;
 }

@@ -25,12 +25,6 @@ export interface SolveOptions extends RegionOptions {
   warn?: Warn;
 }
 
-/** An estimator that can also be asked how well each anchor agrees. */
-export interface Solver extends Estimator {
-  /** By anchor, for those in the tag's last round: the filtered distance less what its last fix explains. */
-  residualsM(tag: string): Map<string, number>;
-}
-
 interface Recipe {
   bankKind: number;
   /** Whether the anchors' own filtered distances are used, where a range has one. */
@@ -70,7 +64,7 @@ const TYPICAL_VARIANCE_M2 = 0.03 ** 2;
 const isPlausible = (rangeM: number | undefined): rangeM is number =>
   rangeM !== undefined && Math.abs(rangeM) <= MAX_RANGE_M;
 
-class RoundEstimator implements Solver {
+class RoundEstimator implements Estimator {
   readonly #indices = new Map<string, number>();
   readonly #tags = new Map<string, TagRounds>();
   readonly #warned = new Set<string>();
@@ -124,11 +118,6 @@ class RoundEstimator implements Solver {
     return fixes;
   }
 
-  residualsM(tag: string): Map<string, number> {
-    const links = this.#tags.get(tag)?.freshLinks.filter((link) => !Number.isNaN(link.residualM));
-    return new Map(links?.map((link) => [this.#anchorIds[link.index], link.residualM]));
-  }
-
   #addTag(tag: string): TagRounds {
     const create = (region: Region): Method => this.recipe.create(region, this.#lookAhead);
     const rounds = new TagRounds(tag, this.#anchors, this.#space, create, this.warn, this.#watch);
@@ -162,10 +151,6 @@ class RoundEstimator implements Solver {
 
 /** An estimator for any number of tags, which gives one fix for each round of a tag. See docs/solving.md. */
 export function createEstimator(options: SolveOptions): Estimator {
-  return createSolver(options);
-}
-
-export function createSolver(options: SolveOptions): Solver {
   const { method = "filtered", heightM = 0, warn = () => {} } = options;
   if (!METHODS.includes(method)) throw new InputError(`unknown method "${method}"; use one of ${METHODS.join(", ")}`);
   if (!Number.isFinite(heightM)) throw new InputError(`the tags' height must be a number, not ${heightM}`);

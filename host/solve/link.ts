@@ -11,6 +11,8 @@ export class Link {
   residualM = NaN;
   /** The share of the recent past in which that was far too long or short. */
   disagreement = 0;
+  /** Its anchor cannot be where it is listed, so it is left out. */
+  isStray = false;
   /** The number of the last round in which it was heard. */
   round = -1;
   /** Its handle in the host's Kalman banks, once it has needed one. */

@@ -75,24 +75,23 @@ export class TagRounds {
     this.#method.observe?.(measurement);
   }
 
-  /** The links of the last round. */
-  get freshLinks(): readonly Link[] {
-    return this.#fresh;
-  }
-
   get heardEveryAnchor(): boolean {
     return this.#heard === this.anchors.length;
   }
 
   end(fixes: Fix[]): void {
     if (this.#heard === 0) return;
+    const sinceFixS = this.#timeS - this.#fixTimeS;
+    const lost = sinceFixS > LOST_AFTER_S;
     this.#gatherFresh();
+    if (lost && this.watch) {
+      this.watch.markStrays(this.tag, this.#fresh);
+      this.#gatherFresh();
+    }
     this.#round++;
     this.#heardBefore = this.#heard;
     this.#heard = 0;
 
-    const sinceFixS = this.#timeS - this.#fixTimeS;
-    const lost = sinceFixS > LOST_AFTER_S;
     const { space } = this.#region;
     if (this.#fresh.length < space.anchorsNeeded) return this.#fail();
     if (lost || !this.#shapeIsCurrent) {
@@ -131,7 +130,7 @@ export class TagRounds {
     const fresh = this.#fresh;
     let count = 0;
     for (const link of this.#links) {
-      if (!link || (link.round !== this.#round && this.#timeS - link.timeS > STALE_AFTER_S)) continue;
+      if (!link || link.isStray || (link.round !== this.#round && this.#timeS - link.timeS > STALE_AFTER_S)) continue;
       if (fresh[count] !== link) this.#shapeIsCurrent = false;
       fresh[count++] = link;
     }

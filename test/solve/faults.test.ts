@@ -1,6 +1,5 @@
 // Faults that users of other systems have reported, for each method that is meant to withstand them.
 import { describe, expect, it } from "vitest";
-import { createSolver } from "../../host/solve/estimator.js";
 import { after, EIGHT, flight, fly, FOUR, lengthened, rmseM, seeded, solve, worstM } from "./scene.js";
 
 const changed = (changes) => EIGHT.map((anchor) => ({ ...anchor, ...changes[anchor.id] }));
@@ -40,12 +39,11 @@ describe.each(["filtered", "tracker", "smoother"] as const)("%s", (method) => {
     expect(rmseM(after(fixes, 2), flight)).toBeLessThan(0.1);
   });
 
-  it("gives each anchor's residual", () => {
-    const solver = createSolver(options);
-    solver.push(lengthened(fly(EIGHT, flight, { seconds: 5 }), ({ anchor }) => (anchor === "5" ? 1 : 0)));
-    const expected = EIGHT.map(({ id }) => [id, expect.closeTo(id === "5" ? 1 : 0, 0.7)]);
-    expect([...solver.residualsM("t")]).toEqual(expected);
-    expect(solver.residualsM("unheard").size).toBe(0);
+  it("does without an anchor in millimetres from the first fix on", () => {
+    const anchors = changed({ 6: { xM: 8000, yM: 6000, zM: 300 } });
+    const { fixes } = solve(fly(EIGHT, flight, { seconds: 2 }), { anchors, method });
+    expect(new Set(fixes.map(({ anchorsUsed }) => anchorsUsed))).toEqual(new Set([7]));
+    expect(worstM(fixes, flight)).toBeLessThan(0.35);
   });
 
   it.each([FOUR, EIGHT].flatMap((anchors) => [0.5, 4, 25].map((sizeM) => [anchors.length, sizeM, anchors] as const)))(
