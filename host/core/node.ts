@@ -1,5 +1,5 @@
 import { type CoreEvent, CoreInput, CoreOutput, Mailbox, Reception } from "../layout/index.js";
-import type { RecordOf } from "../layout/struct.js";
+import type { Bound, RecordOf } from "../layout/struct.js";
 import type { NodeSettings } from "../site/node-settings.js";
 
 /** What the core asks for after an event. Times are 40-bit radio time. */
@@ -19,22 +19,31 @@ export interface Sensors {
 type EventName = keyof typeof CoreEvent;
 type CoreExports = { memory: WebAssembly.Memory; mailboxAddress(): number } & Record<`on${EventName}`, () => void>;
 
+const { input: INPUT_AT, output: OUTPUT_AT } = Mailbox.offsets;
+const QUALITY_KEYS = Object.keys(Reception.fields).filter((key) => key !== "length") as (keyof FrameQuality)[];
+
 /** One instance of the compiled core, driven through its mailbox as the firmware drives it. */
 export class CoreNode {
   readonly #exports: CoreExports;
   readonly #view: DataView;
   readonly #bytes: Uint8Array;
+  readonly #ticks: Bound<typeof CoreInput>["ticks"];
+  readonly #reception: Bound<typeof Reception>;
+  readonly #output: Bound<typeof CoreOutput>;
 
   constructor(module: WebAssembly.Module, settings: NodeSettings, seed: number) {
     this.#exports = new WebAssembly.Instance(module).exports as unknown as CoreExports;
     const place = [this.#exports.memory.buffer, this.#exports.mailboxAddress(), Mailbox.size] as const;
     this.#view = new DataView(...place);
     this.#bytes = new Uint8Array(...place);
+    this.#ticks = CoreInput.bind(this.#view, INPUT_AT).ticks;
+    this.#reception = Reception.bind(this.#view, INPUT_AT + CoreInput.offsets.reception);
+    this.#output = CoreOutput.bind(this.#view, OUTPUT_AT);
     Mailbox.write(this.#view, 0, { seed, settings });
   }
 
   start(ticks: number, sensors: Sensors): CoreResult {
-    CoreInput.write(this.#view, Mailbox.offsets.input, sensors);
+    CoreInput.write(this.#view, INPUT_AT, sensors);
     return this.#run("onStart", ticks);
   }
 
@@ -48,7 +57,7 @@ export class CoreNode {
   }
 
   health(ticks: number, sensors: Sensors): CoreResult {
-    CoreInput.write(this.#view, Mailbox.offsets.input, sensors);
+    CoreInput.write(this.#view, INPUT_AT, sensors);
     return this.#run("onHealth", ticks);
   }
 
@@ -58,30 +67,30 @@ export class CoreNode {
   }
 
   #putFrame(frame: Uint8Array, quality?: FrameQuality): void {
-    const at = Mailbox.offsets.input;
-    Reception.write(this.#view, at + CoreInput.offsets.reception, { ...quality, length: frame.length });
-    this.#bytes.set(frame, at + CoreInput.offsets.frame);
+    if (quality) for (const key of QUALITY_KEYS) this.#reception[key].set(quality[key]);
+    this.#reception.length.set(frame.length);
+    this.#bytes.set(frame, INPUT_AT + CoreInput.offsets.frame);
   }
 
   #run(entry: `on${EventName}`, ticks: number): CoreResult {
-    const at = Mailbox.offsets.output;
-    CoreInput.write(this.#view, Mailbox.offsets.input, { ticks });
-    CoreOutput.write(this.#view, at, { frameLength: 0, messageLength: 0 });
+    const output = this.#output;
+    this.#ticks.set(ticks);
+    output.frameLength.set(0);
+    output.messageLength.set(0);
     this.#exports[entry]();
 
-    const field = (key: keyof typeof CoreOutput.fields): number => CoreOutput.readScalar(this.#view, at, key);
-    const buffer = (key: "frame" | "message", length: number): Uint8Array =>
-      this.#bytes.slice(at + CoreOutput.offsets[key], at + CoreOutput.offsets[key] + length);
-    const [frameLength, messageLength, wakeAtTicks] = [
-      field("frameLength"),
-      field("messageLength"),
-      field("wakeAtTicks"),
-    ];
+    const frame = this.#take("frame", output.frameLength.get());
+    const payload = this.#take("message", output.messageLength.get());
+    const wakeAtTicks = output.wakeAtTicks.get();
     return {
-      send: frameLength > 0 ? { frame: buffer("frame", frameLength), atTicks: field("sendAtTicks") } : undefined,
-      message:
-        messageLength > 0 ? { type: field("messageType"), payload: buffer("message", messageLength) } : undefined,
+      send: frame && { frame, atTicks: output.sendAtTicks.get() },
+      message: payload && { type: output.messageType.get(), payload },
       wakeAtTicks: wakeAtTicks < 0 ? undefined : wakeAtTicks,
     };
+  }
+
+  #take(key: "frame" | "message", length: number): Uint8Array | undefined {
+    const at = OUTPUT_AT + CoreOutput.offsets[key];
+    return length > 0 ? this.#bytes.slice(at, at + length) : undefined;
   }
 }

@@ -45,6 +45,10 @@ type Values<F> = { -readonly [K in keyof F]: Value<F[K]> };
 /** The plain object that a struct reads and writes. */
 export type RecordOf<S extends AnyStruct> = Values<S["fields"]>;
 
+export type Bound<S extends AnyStruct> = {
+  [K in keyof S["fields"] as S["fields"][K] extends Scalar ? K : never]: { get(): number; set(value: number): void };
+};
+
 export function sizeOf(type: FieldType): number {
   if (typeof type === "string") return SCALARS[type][0];
   return "size" in type ? type.size : sizeOf(type[0]) * type[1];
@@ -96,9 +100,14 @@ export class Struct<const F extends Fields> implements AnyStruct {
     return read(this, view, at) as Values<F>;
   }
 
-  /** One number, without the cost of reading the whole record. */
-  readScalar(view: DataView, at: number, key: keyof F & string): number {
-    return read(this.fields[key], view, at + this.offsets[key]) as number;
+  /** The numbers of a record at a fixed place, for paths that cannot afford to look each up every time. */
+  bind(view: DataView, at: number): Bound<this> {
+    const entries = Object.entries(this.fields).flatMap(([key, type]) => {
+      if (typeof type !== "string") return [];
+      const [[, get, set], place] = [SCALARS[type], at + this.offsets[key]];
+      return [[key, { get: () => get(view, place), set: (value: number) => set(view, place, value) }]];
+    });
+    return Object.fromEntries(entries) as Bound<this>;
   }
 
   /** Fields that are left out keep their bytes. */

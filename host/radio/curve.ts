@@ -3,8 +3,9 @@ export type Curve = readonly (readonly [input: number, output: number])[];
 
 /** Linear between points, and the end point's value beyond either end. */
 export function interpolate(curve: Curve, input: number): number {
-  const above = curve.findIndex(([at]) => at >= input);
-  if (above <= 0) return curve[above === 0 ? 0 : curve.length - 1][1];
-  const [[x0, y0], [x1, y1]] = [curve[above - 1], curve[above]];
-  return y0 + ((y1 - y0) * (input - x0)) / (x1 - x0);
+  let above = 0;
+  while (above < curve.length && !(curve[above][0] >= input)) above++;
+  if (above === 0 || above === curve.length) return curve[Math.max(0, above - 1)][1];
+  const [low, high] = [curve[above - 1], curve[above]];
+  return low[1] + ((high[1] - low[1]) * (input - low[0])) / (high[0] - low[0]);
 }

@@ -127,7 +127,8 @@ export class Air {
     const { sender, mode, frame } = transmission;
     const to = receiver.positionAt(transmission.markerS);
     const straightM = distanceM(from, to);
-    let [pathM, wallLossDb] = [straightM, 0];
+    let pathM = straightM;
+    let wallLossDb = 0;
     for (const wall of this.conditions.walls) {
       if (!crosses(wall, from, to)) continue;
       pathM += extraPathM(wall);

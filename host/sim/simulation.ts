@@ -30,6 +30,7 @@ export class Simulation {
   #serial: Uint8Array[] = [];
   #ranges: Range[] = [];
   #truthSamples = 0;
+  #reboots = 0;
   /** How far the host's time is behind the USB board's crystal; unknown until that board has spoken. */
   #hostLagS = Infinity;
   readonly #switches: { timeS: number; board: Board; isOn: boolean }[];
@@ -88,11 +89,13 @@ export class Simulation {
   }
 
   #receive(bytes: Uint8Array, timeS: number): void {
-    const { health, counters } = this.decoder;
+    const { health } = this.decoder;
     this.#serial.push(bytes);
     this.#ranges.push(...this.decoder.push(bytes));
     if (this.decoder.health === health) return;
-    if (this.decoder.counters.reboots !== counters.reboots) this.#hostLagS = Infinity;
+    const { reboots } = this.decoder.counters;
+    if (reboots !== this.#reboots) this.#hostLagS = Infinity;
+    this.#reboots = reboots;
     // The message that was quickest to arrive says best where the board's clock stands.
     this.#hostLagS = Math.min(this.#hostLagS, timeS * this.usbBoard.crystal.rate - this.decoder.latestS);
   }

@@ -1,9 +1,8 @@
 /** The moving picture at one time, from the history. */
 import type { Point } from "../types.js";
 import type { History, PlaceSeries, TagHistory } from "./history.js";
-import type { AnchorFrame, Frame, TagFrame } from "./messages.js";
+import { type AnchorFrame, type Frame, type TagFrame, TRAIL_S } from "./messages.js";
 
-export const TRAIL_S = 8;
 /** A few centimetres at indoor speeds. */
 const TRAIL_STEP_S = 0.05;
 /** Longer than a few lost rounds at the usual rates, and short enough to see at once. */

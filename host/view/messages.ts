@@ -92,3 +92,7 @@ export type Control =
   | { kind: "method"; method: MethodName };
 
 export const LINK_SPAN_S = 10;
+export const TRAIL_S = 8;
+/** How often the page asks, at most. Figures that changed faster could not be read. */
+export const FRAME_MS = 30;
+export const DETAILS_MS = 200;

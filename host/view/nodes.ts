@@ -15,6 +15,8 @@ const WARN_RESIDUAL_M = 0.3;
 const WARN_OFFSET_M = 0.15;
 /** With fewer links, what they share cannot be told from the position. */
 const LEAST_LINKS_FOR_OFFSET = 5;
+/** Filtered ranges that are closer in time say nothing more. */
+const RESIDUAL_SAMPLES = 10;
 const WARN_LOSS = 0.2;
 
 interface LinkFigures {
@@ -44,10 +46,9 @@ function linkFigures(tag: string, { fixes }: TagHistory, anchor: Anchor, link: L
   const windowS = WINDOW_S * staleAfterS(link, atS);
   const rows = link.between(atS - windowS, atS);
   const timesS = rows.map((row) => link.get(row, "timeS"));
-  const residualsM = rows.flatMap((row, count) => {
-    if (!isFresh(fixes, timesS[count])) return [];
-    return link.get(row, "filteredM") - distanceM(anchor, placeAt(fixes, fixes.lastAt(timesS[count])));
-  });
+  const residualsM = rows
+    .filter((_, count) => count % Math.ceil(rows.length / RESIDUAL_SAMPLES) === 0 && isFresh(fixes, timesS[count]))
+    .map((row) => link.get(row, "filteredM") - distanceM(anchor, placeAt(fixes, fixes.lastAt(link.get(row, "timeS")))));
   return {
     tag,
     anchor: anchor.id,

@@ -33,7 +33,7 @@ export class Series<Column extends string> {
     let [low, high] = [0, this.length];
     while (low < high) {
       const middle = (low + high) >> 1;
-      if (this.get(middle, "timeS") <= timeS) low = middle + 1;
+      if (this.#values[middle * this.#width] <= timeS) low = middle + 1;
       else high = middle;
     }
     return low - 1;
@@ -41,8 +41,9 @@ export class Series<Column extends string> {
 
   /** The indices of the rows after `fromS`, up to `toS`. */
   between(fromS: number, toS: number): number[] {
-    const first = this.lastAt(fromS) + 1;
-    return Array.from({ length: this.lastAt(toS) + 1 - first }, (_, count) => first + count);
+    const indices = [];
+    for (let index = this.lastAt(fromS) + 1, last = this.lastAt(toS); index <= last; index++) indices.push(index);
+    return indices;
   }
 
   /** Infinity if there is no row yet. */

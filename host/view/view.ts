@@ -2,7 +2,7 @@
 import { randomUUID } from "node:crypto";
 import type { Estimator } from "../pipeline.js";
 import type { Anchor } from "../types.js";
-import { frameAt, TRAIL_S } from "./frame.js";
+import { frameAt } from "./frame.js";
 import { History } from "./history.js";
 import { linkAt } from "./link.js";
 import {
@@ -13,6 +13,7 @@ import {
   type Frame,
   LINK_SPAN_S,
   type Scene,
+  TRAIL_S,
 } from "./messages.js";
 import { nodesAt } from "./nodes.js";
 

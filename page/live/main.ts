@@ -1,7 +1,15 @@
 /** Puts the live page together. */
 import "../shared/theme.css";
 import "./style.css";
-import type { Control, Details, Focus, Frame, Scene } from "../../host/view/messages.js";
+import {
+  type Control,
+  type Details,
+  DETAILS_MS,
+  type Focus,
+  type Frame,
+  FRAME_MS,
+  type Scene,
+} from "../../host/view/messages.js";
 import { element } from "../shared/dom.js";
 import { Connection } from "./connection.js";
 import { LinkPanel } from "./link-panel.js";
@@ -10,9 +18,6 @@ import { ReplayBar } from "./replay-bar.js";
 import { Stage } from "./stage.js";
 import { Choice, setText } from "./widgets.js";
 
-const FRAME_MS = 25;
-/** Faster figures cannot be read. */
-const DETAILS_MS = 150;
 const THEME_KEY = "uwbloc-theme";
 
 function themeChoice(): HTMLElement {

@@ -1,5 +1,5 @@
 /** The picture of the room: its painters, its labels and its buttons. */
-import type { Focus, Frame, Scene } from "../../host/view/messages.js";
+import { type Focus, type Frame, type Scene, TRAIL_S } from "../../host/view/messages.js";
 import { element } from "../shared/dom.js";
 import { onThemeChange } from "../shared/theme.js";
 import { type Label, type Painter, Room, type Xyz } from "./drawing.js";
@@ -54,7 +54,7 @@ export class Stage {
       button("Reset view", () => this.#painter.reset()),
       ...extraTools,
     );
-    const key = ["Trail: 8 s", "Halo: 2σ", ...(scene.methods ? ["Thin line: true path"] : [])].join(" · ");
+    const key = [`Trail: ${TRAIL_S} s`, "Halo: 2σ", ...(scene.methods ? ["Thin line: true path"] : [])].join(" · ");
     const legend = element("div", { className: "legend muted" }, key);
     this.element = element("section", { className: "card stage", ariaLabel: "Room" }, tools, this.#picture, legend);
   }

@@ -8,11 +8,13 @@ import { benchRates } from "./rates.js";
 import type { Figure, Section } from "./section.js";
 import { benchSolve } from "./solve.js";
 import { benchSurvey } from "./survey.js";
+import { benchView } from "./view.js";
 
 const SECTIONS = new Map<string, Section>([
   ["solve", benchSolve],
   ["obstruction", benchObstruction],
   ["survey", benchSurvey],
+  ["view", benchView],
   ["rates", benchRates],
   ["instructions", benchInstructions],
 ]);
