@@ -4,6 +4,7 @@ import { InputError } from "../errors.js";
 import type { Warn } from "../types.js";
 import { type Input, peek } from "./input.js";
 import { MAX_LINE_BYTES } from "./limits.js";
+import { quote } from "./table/mistake.js";
 
 export interface LineBatch {
   lines: string[];
@@ -16,6 +17,8 @@ export interface LineBatch {
 const LINE_FEED = 0x0a;
 const CARRIAGE_RETURN = 0x0d;
 const SIGNATURE_BYTES = 4;
+/** In the environment, since a code page belongs to a computer and so holds for all its files. */
+const CODE_PAGE_VARIABLE = "UWBLOC_CODE_PAGE";
 
 const FOREIGN_SIGNATURES: Record<string, string> = {
   "504b0304": "a workbook or ZIP archive; save or unpack it as CSV",
@@ -54,6 +57,48 @@ function decodeMixed(bytes: Buffer): string {
   });
 }
 
+/** The code page that the user has named, if any. */
+function namedCodePage(): InstanceType<typeof TextDecoder> | undefined {
+  const name = process.env[CODE_PAGE_VARIABLE];
+  try {
+    return name ? new TextDecoder(name) : undefined;
+  } catch {
+    throw new InputError(
+      `${CODE_PAGE_VARIABLE} is ${quote(name ?? "")}; expected a name such as windows-1251, gbk or shift_jis`,
+    );
+  }
+}
+
+function decode(bytes: Buffer): string {
+  if (isUtf8(bytes)) return bytes.toString();
+  return namedCodePage()?.decode(bytes, { stream: true }) ?? decodeMixed(bytes);
+}
+
+const splitLines = (text: string): string[] => (text.includes("\r") ? text.split(/\r\n?|\n/) : text.split("\n"));
+
+/** The lines at the start of an input, for telling what it is. The last counts only if the input ends there. */
+export function headLines(head: Buffer, isWhole: boolean): string[] {
+  const encoding = utf16Encoding(head);
+  const end = isWhole ? head.length : Math.max(head.lastIndexOf(LINE_FEED), head.lastIndexOf(CARRIAGE_RETURN)) + 1;
+  const text = encoding ? new TextDecoder(encoding).decode(head) : decode(head.subarray(0, end));
+  const lines = splitLines(text.replace(/^\ufeff/, ""));
+  if (!isWhole || lines.at(-1) === "") lines.pop();
+  return lines.filter((line) => line.length <= MAX_LINE_BYTES);
+}
+
+/** Shows the first word that rests on the guess, so that the user can see whether it came out right. */
+function describeGuess(lines: string[], firstLineNumber: number): string {
+  const index = Math.max(
+    0,
+    lines.findIndex((line) => /\P{ASCII}/u.test(line)),
+  );
+  const word = lines[index].split(/[,;\t ]/).find((word) => /\P{ASCII}/u.test(word)) ?? "";
+  return (
+    `line ${firstLineNumber + index}: not in the UTF-8 encoding, and read as Windows-1252, which gives ${quote(word)}; ` +
+    `if that is wrong, save it as UTF-8 or name its code page, as in ${CODE_PAGE_VARIABLE}=windows-1251`
+  );
+}
+
 export async function* readLines(input: Input, warn: Warn): AsyncGenerator<LineBatch> {
   let nextLineNumber = 1;
   let warnedOfCodePage = false;
@@ -63,18 +108,17 @@ export async function* readLines(input: Input, warn: Warn): AsyncGenerator<LineB
 
   function toBatch(bytes: Buffer, terminated: boolean): LineBatch {
     const valid = isUtf8(bytes);
-    let text = valid ? bytes.toString() : decodeMixed(bytes);
+    let text = valid ? bytes.toString() : decode(bytes);
     if (nextLineNumber === 1) text = text.replace(/^\ufeff/, "");
-    const lines = text.includes("\r") ? text.split(/\r\n?|\n/) : text.split("\n");
+    const lines = splitLines(text);
     if (terminated) lines.pop();
     const firstLineNumber = nextLineNumber;
     nextLineNumber += lines.length;
     const longLine = lines.findIndex((line) => line.length > MAX_LINE_BYTES);
     if (longLine >= 0) throw tooLong(firstLineNumber + longLine);
-    if (!valid && !warnedOfCodePage) {
+    if (!valid && !warnedOfCodePage && !namedCodePage()) {
       warnedOfCodePage = true;
-      const cause = "is not in the UTF-8 encoding and was read as Windows-1252; if names look wrong, save it as UTF-8";
-      warn({ code: "code-page", message: `${input.name} ${cause}` });
+      warn({ code: "code-page", message: `${input.name}, ${describeGuess(lines, firstLineNumber)}` });
     }
     return { lines, firstLineNumber, terminated };
   }

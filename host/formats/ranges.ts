@@ -1,9 +1,9 @@
 import type { Anchor, Range, Warn } from "../types.js";
-import { ANCHOR, TAG, TIME, TimeOrder } from "./columns.js";
+import { ANCHOR, TAG, TIME, TimeOrder, TimeUnitCheck } from "./columns.js";
 import type { Input } from "./input.js";
-import { type Column, matchHeader } from "./table/header.js";
+import { type Column, matchLabels } from "./table/header.js";
 import { quote, RowMistake } from "./table/mistake.js";
-import { readTable } from "./table/reader.js";
+import { readTable, type TableHints } from "./table/reader.js";
 import type { Row } from "./table/row.js";
 
 export const RANGE: Column = { name: "range_m", quantity: "length", aliases: ["range", "distance", "dist"] };
@@ -20,7 +20,7 @@ const BIAS_CALIBRATED: Column = {
 const COLUMNS = [TIME, TAG, ANCHOR, RANGE, FILTERED, RX_POWER, FP_POWER, DELAY, BIAS_CALIBRATED];
 
 /** Beyond the radio's reach indoors, so a larger number with no unit is more likely centimetres or millimetres. */
-const MAX_UNITLESS_RANGE_M = 200;
+export const MAX_UNITLESS_RANGE_M = 200;
 
 export function checkRangeUnit(row: Row, column: Column, rangeM: number): void {
   if (rangeM <= MAX_UNITLESS_RANGE_M || row.hasUnit(column)) return;
@@ -30,15 +30,22 @@ export function checkRangeUnit(row: Row, column: Column, rangeM: number): void {
   );
 }
 
-export function startsWithRangesHeader(head: Buffer): boolean {
-  const lineEnd = head.indexOf("\n");
-  return lineEnd >= 0 && matchHeader(head.toString("utf8", 0, lineEnd), COLUMNS).missing.length === 0;
+export function isRangesHeader(labels: string[]): boolean {
+  return matchLabels(labels, COLUMNS, ",").missing.length === 0;
 }
 
+const NO_HEADER_ADVICE = ". For other names, or a column for each anchor, name the columns in order with --columns";
+
 /** Streams a table of `time_s,tag,anchor,range_m`. With `anchors`, a range to any other anchor is an error. */
-export function readRanges(input: Input, warn: Warn, anchors?: readonly Anchor[]): AsyncIterable<Range[]> {
+export function readRanges(
+  input: Input,
+  warn: Warn,
+  anchors?: readonly Anchor[],
+  hints: TableHints = {},
+): AsyncIterable<Range[]> {
   const anchorIds = anchors && new Set(anchors.map(({ id }) => id));
   const order = new TimeOrder();
+  const timeUnit = new TimeUnitCheck(TIME);
 
   function parse(row: Row): Range {
     const range = {
@@ -58,9 +65,10 @@ export function readRanges(input: Input, warn: Warn, anchors?: readonly Anchor[]
       );
     }
     checkRangeUnit(row, RANGE, range.rangeM);
+    timeUnit.check(row, range.timeS);
     order.check(range.tag, range.timeS);
     return range;
   }
 
-  return readTable(input, { columns: COLUMNS, isLog: true, parse }, warn);
+  return readTable(input, { ...hints, columns: COLUMNS, noHeaderAdvice: NO_HEADER_ADVICE, isLog: true, parse }, warn);
 }

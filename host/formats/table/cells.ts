@@ -24,3 +24,8 @@ export function splitCells(line: string, separator: Separator): string[] | undef
   }
   return cells;
 }
+
+/** The cells that each separator would give, for a line that may be a header, even one behind a `#`. */
+export function splitEveryWay(line: string): string[][] {
+  return SEPARATORS.map((separator) => splitCells(line.replace(/^\s*#+ */, ""), separator) ?? []);
+}

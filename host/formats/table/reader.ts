@@ -5,16 +5,33 @@ import type { Input } from "../input.js";
 import { MAX_LINE_BYTES, MAX_LINES_ABOVE_HEADER } from "../limits.js";
 import { type LineBatch, readLines } from "../lines.js";
 import { splitCells } from "./cells.js";
-import { applyUnitsRow, checkNoColumnTwice, checkUnitsAreClear, matchHeader } from "./header.js";
+import {
+  applyUnitsRow,
+  checkNoColumnTwice,
+  checkUnitsAreClear,
+  fitLabels,
+  lengthUnitsPerMetre,
+  matchHeader,
+} from "./header.js";
 import type { Column, Header } from "./header.js";
 import { LastLineJudge } from "./last-line.js";
 import { quote, RowMistake } from "./mistake.js";
 import { Row } from "./row.js";
 
-export interface TableFormat<Item> {
+/** What a user may say of a table that does not say it itself. */
+export interface TableHints {
+  /** The columns' names in order, in place of any header. */
+  labels?: string[];
+  /** Of the lengths whose header names none, such as `mm`. */
+  unit?: string;
+}
+
+export interface TableFormat<Item> extends TableHints {
   columns: readonly Column[];
   /** Written as time passes, so its last line may be cut short. */
   isLog: boolean;
+  /** Ends the message for a file in which no header is found. */
+  noHeaderAdvice?: string;
   /** Throws a `RowMistake` for a bad row; returns `undefined` to leave a row out. */
   parse(row: Row): Item | undefined;
 }
@@ -71,6 +88,11 @@ class TableParser<Item> {
   }
 
   #parseLine(line: string, mayBeCut: boolean): Item | undefined {
+    const { labels, columns } = this.format;
+    if (!this.#section && labels && !COMMENT.test(line)) {
+      const header = fitLabels(line, labels, columns);
+      if (header) this.#startSection(header);
+    }
     const section = this.#section;
     if (!section) {
       if (!this.#tryHeader(line) && this.#lineNumber > MAX_LINES_ABOVE_HEADER) throw this.#noHeaderError();
@@ -126,6 +148,7 @@ class TableParser<Item> {
   }
 
   #tryHeader(line: string): boolean {
+    if (this.format.labels) return false;
     const header = matchHeader(line, this.format.columns);
     if (header.missing.length > 0) {
       if (header.fields.length > (this.#closestHeader?.header.fields.length ?? 1)) {
@@ -133,7 +156,16 @@ class TableParser<Item> {
       }
       return false;
     }
+    this.#startSection(header);
+    return true;
+  }
+
+  #startSection(header: Header): void {
     checkNoColumnTwice(header);
+    const { unit } = this.format;
+    for (const field of header.fields) {
+      if (unit && field.column.quantity === "length") field.unitsPerSi ??= lengthUnitsPerMetre(unit);
+    }
     this.#section = {
       header,
       row: new Row(header, (code, cause) => this.#warnOnce(code, cause)),
@@ -141,17 +173,23 @@ class TableParser<Item> {
       cellsNeeded: Math.max(...header.fields.map(({ index }) => index)) + 1,
       hasRows: false,
     };
-    return true;
   }
 
   #noHeaderError(): InputError {
     if (this.#lineNumber === 0) return new InputError(`${this.name} is empty`);
+    const { labels, noHeaderAdvice = "" } = this.format;
+    if (labels)
+      return new InputError(`${this.name} has no row of numbers with the ${labels.length} columns that were named`);
     const names = (columns: readonly Column[]): string[] => columns.map(({ name }) => name);
     const expected = names(this.format.columns.filter(({ optional }) => !optional)).join(",");
-    if (!this.#closestHeader) return new InputError(`${this.name} has no header; expected the columns ${expected}`);
+    if (!this.#closestHeader)
+      return new InputError(`${this.name} has no header; expected the columns ${expected}${noHeaderAdvice}`);
     const { header, lineNumber } = this.#closestHeader;
     const missing = `missing column${header.missing.length > 1 ? "s" : ""} ${names(header.missing).join(", ")}`;
-    return this.#errorAt(lineNumber, `${missing}; the header is ${quote(header.labels.join(header.separator))}`);
+    return this.#errorAt(
+      lineNumber,
+      `${missing}; the header is ${quote(header.labels.join(header.separator))}${noHeaderAdvice}`,
+    );
   }
 
   #errorAt(lineNumber: number, cause: string): InputError {

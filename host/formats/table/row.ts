@@ -74,6 +74,7 @@ export class Row {
     }
     const iso = parseIsoTime(cell);
     if (!iso) this.#fail(field, "is not a number, nor an ISO 8601 time such as 2024-01-31T12:00:00.5Z");
+    field.unitsPerSi ??= 1;
     if (!iso.hasZone) this.warn("no-time-zone", "times with no zone are taken as UTC");
     return iso.timeS;
   }
