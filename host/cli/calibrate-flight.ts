@@ -10,10 +10,18 @@ import { withOutput } from "../formats/output.js";
 import { readPositions } from "../formats/positions.js";
 import type { Range } from "../types.js";
 import { centimetres, printSummary } from "./calibrate-summary.js";
+import {
+  addLogOptions,
+  addTruthOptions,
+  type LogFlags,
+  logOptionsOf,
+  type TruthFlags,
+  truthOptionsOf,
+} from "./kits.js";
 import { addAnchorOptions, loadSolveOptions, refuseSharedStandardInput, type SolveFlags } from "./options.js";
 import { printable, printWarning as warn } from "./warnings.js";
 
-interface FlightFlags extends SolveFlags {
+interface FlightFlags extends SolveFlags, LogFlags, TruthFlags {
   truth: string;
   alignClock?: boolean;
   output?: string;
@@ -31,10 +39,10 @@ function describe(fits: readonly AnchorFit[], clockOffsetS?: number): string {
 }
 
 /** After the delays and the bias table in force, but not the flight corrections that the new ones will replace. */
-async function readCorrectedRanges(path: string, options: CalibratedSolveOptions): Promise<Range[]> {
+async function readCorrectedRanges(path: string, options: CalibratedSolveOptions, flags: LogFlags): Promise<Range[]> {
   const corrector = new RangeCorrector({ ...options, calibration: { ...options.calibration, flight: undefined } });
   const ranges: Range[] = [];
-  for await (const batch of readLog(path, { anchors: options.anchors, warn })) {
+  for await (const batch of readLog(path, { ...logOptionsOf(flags), anchors: options.anchors, warn })) {
     for (const range of batch) ranges.push(corrector.correct(range));
   }
   if (ranges.length === 0) throw new InputError(`${inputName(path)} holds no ranges`);
@@ -45,8 +53,8 @@ async function calibrateFlight(logPath: string, flags: FlightFlags): Promise<voi
   refuseSharedStandardInput([logPath, flags.truth, flags.anchors, flags.site, ...(flags.calibration ?? [])]);
   const { options, inputs } = await loadSolveOptions(flags);
   const summary = await withOutput(flags.output, [logPath, flags.truth, ...inputs], async (output) => {
-    const truth = await readPositions(flags.truth, warn);
-    const ranges = await readCorrectedRanges(logPath, options);
+    const truth = await readPositions(flags.truth, warn, truthOptionsOf(flags));
+    const ranges = await readCorrectedRanges(logPath, options, flags);
     const clockOffsetS = flags.alignClock ? findClockOffsetS(ranges, truth, options) : undefined;
     const fits = fitFlight(pairWithTruth(ranges, truth, clockOffsetS ?? 0, warn), options.anchors, warn);
     await output.write(formatCalibration({ flight: fits.map(({ correction }) => correction) }));
@@ -59,9 +67,12 @@ export function addCalibrateFlightCommand(calibrate: Command): void {
   const command = calibrate
     .command("flight")
     .description("find each anchor's correction from a flight with motion-capture truth")
-    .argument("<log>", "a range CSV or a capture; - is standard input");
-  addAnchorOptions(command)
-    .requiredOption("--truth <file>", "the true path, in the anchors' frame: time_s,tag,x_m,y_m,z_m")
+    .argument("<log>", "a range CSV, a capture or another kit's log; - is standard input");
+  addTruthOptions(addLogOptions(addAnchorOptions(command)))
+    .requiredOption(
+      "--truth <file>",
+      "the true path, in the anchors' frame: time_s,tag,x_m,y_m,z_m, or TUM, Motive or Vicon",
+    )
     .option("--align-clock", "first find the offset between the log's clock and the truth's")
     .option("-o, --output <file>", "write the calibration here instead of to standard output")
     .action(calibrateFlight);

@@ -5,6 +5,7 @@ import { UsageError } from "../errors.js";
 import { readAnchors } from "../formats/anchors.js";
 import { readCalibration } from "../formats/calibration.js";
 import { STANDARD_STREAM } from "../formats/input.js";
+import { NO_ANCHORS } from "../formats/kits/own-anchors.js";
 import { readSite } from "../formats/site.js";
 import { anchorsOf, setDelayTicksOf, type Site, type SiteCalibration } from "../site/schema.js";
 import { METHODS, type SolveOptions } from "../solve/estimator.js";
@@ -92,12 +93,12 @@ interface LoadedSolveOptions {
   inputs: (string | undefined)[];
 }
 
-/** Reads the files that the flags name. A flag overrides the site file. */
-export async function loadSolveOptions(flags: SolveFlags): Promise<LoadedSolveOptions> {
+/** Reads the files that the flags name. A flag overrides the site file. With `mayLackAnchors`, there may be none. */
+export async function loadSolveOptions(flags: SolveFlags, mayLackAnchors = false): Promise<LoadedSolveOptions> {
   const path = flags.site ?? flags.anchors;
-  if (path === undefined) throw new UsageError("say where the anchors are, with --anchors FILE or --site FILE");
-  const site = flags.site === undefined ? undefined : await readSite(path, printWarning);
-  const anchors = site ? anchorsOf(site) : await readAnchors(path, printWarning);
+  if (path === undefined && !mayLackAnchors) throw new UsageError(NO_ANCHORS);
+  const site = flags.site === undefined ? undefined : await readSite(flags.site, printWarning);
+  const anchors = site ? anchorsOf(site) : path === undefined ? [] : await readAnchors(path, printWarning);
   const calibration = await addCalibrationFiles(site?.calibration ?? { paths: [] }, flags.calibration);
   const options = {
     anchors,

@@ -8,10 +8,11 @@ import { positionsWriter } from "../formats/writers.js";
 import { runPipeline, type Sink, type Source } from "../pipeline.js";
 import { givesVelocity } from "../solve/estimator.js";
 import type { Fix, Range, Warn, Warning } from "../types.js";
-import { MAX_REPLAY_RANGES, View } from "../view/view.js";
+import { MAX_REPLAY_RANGES, type View } from "../view/view.js";
 import { stopSignal } from "./interrupt.js";
+import { addLogOptions, createLogEstimator, type LogFlags, logOptionsOf, OwnAnchorsView } from "./kits.js";
 import { addSolveOptions, loadSolveOptions, refuseSharedStandardInput, type SolveFlags } from "./options.js";
-import { addViewOptions, createViewedEstimator, showView, type ViewFlags, warnOnPageToo } from "./view.js";
+import { addViewOptions, showView, type ViewFlags, warnOnPageToo } from "./view.js";
 import { printable, printWarning } from "./warnings.js";
 
 /** The estimator's warnings that explain a missing fix, the most telling first. */
@@ -64,18 +65,23 @@ async function replay(view: View, flags: ViewFlags): Promise<void> {
   server.close();
 }
 
-async function runSolve(logPath: string, flags: SolveFlags & ViewFlags & { output?: string }): Promise<void> {
+async function runSolve(
+  logPath: string,
+  flags: SolveFlags & LogFlags & ViewFlags & { output?: string },
+): Promise<void> {
   refuseSharedStandardInput([logPath, flags.anchors, flags.site, ...(flags.calibration ?? [])]);
-  const { options, inputs } = await loadSolveOptions(flags);
+  const { options, inputs } = await loadSolveOptions(flags, true);
   const tally = new Tally();
-  const view = flags.view ? new View({ source: `Replay of ${inputName(logPath)}`, room: options.bounds }) : undefined;
+  const view = flags.view
+    ? new OwnAnchorsView({ source: `Replay of ${inputName(logPath)}`, room: options.bounds })
+    : undefined;
   const warn = warnOnPageToo(tally.warn, view);
   // Someone who asked for the page does not want a terminal full of numbers as well.
   const isPageOnly = view && flags.output === undefined && process.stdout.isTTY;
   await withOutput(flags.output, [logPath, ...inputs], async (output) => {
-    const source = tally.count(readLog(logPath, { anchors: options.anchors, warn }));
+    const source = tally.count(readLog(logPath, { ...logOptionsOf(flags), anchors: options.anchors, warn }));
     const sinks = isPageOnly ? [tally] : [positionsWriter(output, givesVelocity(options.method)), tally];
-    await runPipeline(source, createViewedEstimator({ ...options, warn }, view), sinks);
+    await runPipeline(source, createLogEstimator({ ...options, warn }, view), sinks);
     if (tally.fixCount === 0) throw new InputError(`${inputName(logPath)} gave no position: ${tally.reasonForNoFix}`);
   });
   console.error(`Solved ${tally.summary}.`);
@@ -86,7 +92,7 @@ export function addSolveCommand(program: Command): void {
   const command = program
     .command("solve")
     .description("turn a log of ranges into positions")
-    .argument("<log>", "a range CSV or a capture; - is standard input");
-  addSolveOptions(command).option("-o, --output <file>", "write here instead of to standard output");
+    .argument("<log>", "a range CSV, a capture or another kit's log; - is standard input");
+  addLogOptions(addSolveOptions(command)).option("-o, --output <file>", "write here instead of to standard output");
   addViewOptions(command, "then replay it in a browser").action(runSolve);
 }

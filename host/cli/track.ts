@@ -4,18 +4,17 @@ import { CaptureRecorder } from "../formats/capture.js";
 import { STANDARD_STREAM } from "../formats/input.js";
 import { openOutput } from "../formats/output.js";
 import { positionsWriter } from "../formats/writers.js";
-import { baudRatesFrom } from "../link/baud.js";
+import { KIT_BAUD_RATE } from "../link/baud.js";
 import { connectorFor, Line } from "../link/line.js";
 import { runLive } from "../link/live.js";
-import { summarizeLink } from "../link/summary.js";
 import type { Sink } from "../pipeline.js";
 import { BAUD_RATES } from "../site/schema.js";
 import { givesVelocity } from "../solve/estimator.js";
 import type { ViewServer } from "../view/server.js";
-import { View } from "../view/view.js";
 import { stopSignal } from "./interrupt.js";
+import { createLogEstimator, OwnAnchorsView, trackBaudRates } from "./kits.js";
 import { addSolveOptions, integerParser, loadSolveOptions, parsePositiveNumber, type SolveFlags } from "./options.js";
-import { addViewOptions, createViewedEstimator, showView, type ViewFlags, wallClockS, warnOnPageToo } from "./view.js";
+import { addViewOptions, showView, type ViewFlags, wallClockS, warnOnPageToo } from "./view.js";
 import { printable, printWarning } from "./warnings.js";
 
 /** Node fires a longer timer at once. */
@@ -26,6 +25,7 @@ const parseBaud = integerParser(1200, 12_000_000);
 interface TrackFlags extends SolveFlags, ViewFlags {
   port?: string;
   baud?: number;
+  wake?: boolean;
   record?: string;
   seconds?: number;
 }
@@ -39,13 +39,13 @@ async function track(flags: TrackFlags): Promise<void> {
   if (flags.method === "smoother") {
     throw new UsageError("--method smoother needs the future: track with --record, then solve the capture with it");
   }
-  const { options, site, inputs } = await loadSolveOptions(flags);
-  const connect = connectorFor(flags.port, flags.baud ? [flags.baud] : baudRatesFrom(site?.ranging.baud));
+  const { options, site, inputs } = await loadSolveOptions(flags, flags.port !== undefined);
+  const connect = connectorFor(flags.port, trackBaudRates(flags, options.anchors.length > 0, site?.ranging.baud));
   const tags = site?.tags.map(({ id }) => id);
   const source = `Tracking on ${flags.port ?? "USB"}`;
-  const view = flags.view ? new View({ source, tags, room: options.bounds, clockS: wallClockS }) : undefined;
+  const view = flags.view ? new OwnAnchorsView({ source, tags, room: options.bounds, clockS: wallClockS }) : undefined;
   const warn = warnOnPageToo(printWarning, view);
-  const estimator = createViewedEstimator({ ...options, warn }, view);
+  const estimator = createLogEstimator({ ...options, warn }, view);
   const positions = positionsWriter(openOutput(undefined, inputs), givesVelocity(options.method));
   let positionCount = 0;
   const print: Sink = {
@@ -67,13 +67,15 @@ async function track(flags: TrackFlags): Promise<void> {
     console.error(`tracking on ${printable(port)}; Ctrl-C stops`);
     if (flags.seconds) setTimeout(stop, flags.seconds * 1000).unref();
     await positions.write([]);
-    const { counters, health, status } = await runLive(line, {
+    const { counters, summary } = await runLive(line, {
       estimator,
       sinks: [print],
       warn,
+      anchors: options.anchors,
+      wake: flags.wake,
       record: (bytes) => recorder?.write(bytes),
     });
-    console.error([`positions: ${positionCount}`, ...summarizeLink(counters, health, status)].join("\n"));
+    console.error([`positions: ${positionCount}`, ...summary].join("\n"));
     if (counters.messages === 0) throw new InputError(`no readable message came from ${port}`);
   } finally {
     stop();
@@ -85,9 +87,10 @@ async function track(flags: TrackFlags): Promise<void> {
 export function addTrackCommand(program: Command): void {
   const command = program
     .command("track")
-    .description("print live positions from a board, as CSV")
+    .description("print live positions from a board or another kit, as CSV")
     .option("--port <port>", "serial port, or tcp://HOST:PORT (default: the Nucleo on USB)")
-    .option("--baud <rate>", `baud rate (default: ${BAUD_RATES.join(" and ")} in turn, the site's first)`, parseBaud)
+    .option("--baud <rate>", `baud rate (default: ${[...BAUD_RATES, KIT_BAUD_RATE].join(", ")} in turn)`, parseBaud)
+    .option("--wake", "start a DWM1001's output, by sending it Enter twice and lec")
     .option("--record <file>", "also save a capture, which solve replays to the same positions")
     .option("--seconds <n>", "stop after this long (default: at Ctrl-C)", parsePositiveNumber);
   addViewOptions(addSolveOptions(command), "also show the room in a browser").action(track);

@@ -43,7 +43,7 @@ export function readRanges(
   anchors?: readonly Anchor[],
   hints: TableHints = {},
 ): AsyncIterable<Range[]> {
-  const anchorIds = anchors && new Set(anchors.map(({ id }) => id));
+  const anchorIds = anchors?.length ? new Set(anchors.map(({ id }) => id)) : undefined;
   const order = new TimeOrder();
   const timeUnit = new TimeUnitCheck(TIME);
 

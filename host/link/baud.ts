@@ -1,7 +1,10 @@
+import { holdsKitLine } from "../formats/kits/line.js";
 import { BAUD_RATES } from "../site/schema.js";
 import type { Receive } from "./connection.js";
 import { holdsFrame } from "./wire.js";
 
+/** Of the DWM1001, and of most other kits. */
+export const KIT_BAUD_RATE = 115_200;
 /** Long enough for two Status messages, which is all that an unconfigured board sends. */
 const PATIENCE_MS = 2500;
 /** At the right rate, this many bytes hold a whole frame even of the longest kind. */
@@ -12,7 +15,7 @@ export function baudRatesFrom(likeliest: number = BAUD_RATES[0]): number[] {
   return [...new Set([likeliest, ...BAUD_RATES])];
 }
 
-/** Tries rates in turn until a good frame arrives. What came at a wrong rate is not passed on, so no capture holds it. */
+/** Tries rates in turn until a good frame or a kit's line arrives. What came at a wrong rate is not passed on. */
 export class BaudSearch {
   #index = 0;
   #found: boolean;
@@ -30,7 +33,7 @@ export class BaudSearch {
   push(bytes: Uint8Array): void {
     if (this.#found) return this.receive(bytes);
     this.#held = Buffer.concat([this.#held, bytes]);
-    this.#found = holdsFrame(this.#held);
+    this.#found = holdsFrame(this.#held) || holdsKitLine(this.#held);
     if (this.#found) this.receive(this.#held);
     else if (this.#held.length > HOPELESS_BYTES) this.#tryNext();
   }

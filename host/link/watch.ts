@@ -10,7 +10,7 @@ const STALE_AFTER_S = 1;
 /** A tag with a low rate is stale only once it has missed this many fixes. */
 const STALE_AFTER_FIXES = 3;
 
-type Traffic = Pick<LinkCounters, "bytes" | "messages" | "otherVersionMessages" | "ranges">;
+export type Traffic = Pick<LinkCounters, "bytes" | "messages" | "otherVersionMessages" | "ranges">;
 
 interface TagState {
   lastFixS: number;
@@ -86,6 +86,6 @@ function silence(port: string, bytesCame: boolean): Warning {
     ? { code: "garbled-line", message: `${start}, only unreadable bytes; check the baud rate and the board's firmware` }
     : {
         code: "silent-line",
-        message: `${start}; check that it is the right board, and that it runs uwbloc's firmware`,
+        message: `${start}; check that it is the right board, and that it runs uwbloc's firmware or prints ranges (a DWM1001 needs --wake)`,
       };
 }
