@@ -36,6 +36,14 @@ export function openInput(path: string): Input {
   return { name, chunks: read() };
 }
 
+/** For an input that was peeked at and will not be read. */
+export async function closeInput({ chunks }: Input): Promise<void> {
+  const iterator = chunks[Symbol.asyncIterator]();
+  // A generator that has not started would skip its clean-up.
+  await iterator.next();
+  await iterator.return?.();
+}
+
 /** Reads until it has enough, or the input ends. The returned input still holds those bytes. */
 export async function peek(
   { name, chunks }: Input,

@@ -4,7 +4,7 @@ import type { Source } from "../pipeline.js";
 import type { Anchor, Range, Warn } from "../types.js";
 import { AnchorNames } from "./anchor-names.js";
 import { looksLikeCapture, readCapture } from "./capture.js";
-import { type Input, openInput, recognise } from "./input.js";
+import { closeInput, type Input, openInput, recognise } from "./input.js";
 import { DWM1001_POSITION } from "./kits/dwm1001.js";
 import { readKitLog } from "./kits/file.js";
 import { parseKitLine } from "./kits/line.js";
@@ -44,7 +44,9 @@ function findTable(readings: string[][], names: AnchorNames, settings: Settings)
   const columns = readings
     .map((cells) => findAnchorColumns(cells, names, labels !== undefined))
     .reduce((most, found) => (found.length > most.length ? found : most), []);
-  return columns.length > 0 ? (input) => readWideTable(input, warn, columns, { labels, unit, rateHz }) : undefined;
+  return columns.length > 0
+    ? (input) => readWideTable(input, warn, columns, { labels, unit, rateHz, anchors })
+    : undefined;
 }
 
 function findReader(head: Buffer, isWhole: boolean, names: AnchorNames, settings: Settings): Read | undefined {
@@ -97,6 +99,6 @@ export async function* readLog(path: string, options: LogOptions = {}): AsyncGen
   if (found) return yield* found(input);
   const cause = explain(headLines(head, true), options);
   if (cause === undefined) return yield* readRanges(input, warn, anchors, { unit });
-  // Leaving the loop closes the file.
-  for await (const _ of input.chunks) throw new InputError(`${input.name} ${cause}`);
+  await closeInput(input);
+  throw new InputError(`${input.name} ${cause}`);
 }

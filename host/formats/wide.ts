@@ -1,12 +1,13 @@
 /** A table with a row for each round and a column for each anchor. */
-import type { Range, Warn } from "../types.js";
+import { InputError } from "../errors.js";
+import type { Anchor, Range, Warn } from "../types.js";
 import type { AnchorNames } from "./anchor-names.js";
 import { DEFAULT_TAG, OPTIONAL_TAG, TIME, TimeOrder, TimeUnitCheck } from "./columns.js";
-import type { Input } from "./input.js";
+import { closeInput, type Input } from "./input.js";
 import { MAX_UNITLESS_RANGE_M } from "./ranges.js";
 import { SteadyRate } from "./steady-rate.js";
 import { type Column, LENGTH_UNITS, matchLabels, simplify } from "./table/header.js";
-import { RowMistake } from "./table/mistake.js";
+import { quote, RowMistake } from "./table/mistake.js";
 import { readTable, type TableHints } from "./table/reader.js";
 import type { Row } from "./table/row.js";
 
@@ -18,7 +19,7 @@ export const isNumeric = (cell: string): boolean => /^[-+]?[\d.,]*(?:\de[-+]?\d+
 
 function anchorOf(label: string, names: AnchorNames): string | undefined {
   const id = label.replace(RANGE_WORD, "");
-  // `0x6165 Range` is an anchor even if it is not listed, which the estimator then says. `Smoothed Range` is none.
+  // `0x6165 Range` is an anchor even if it is not listed, which is then refused. `Smoothed Range` is none.
   const isUnlistedAnchor = id !== label && /^[a-z]*\d[a-z\d]*$/i.test(id);
   return names.find(label) ?? names.find(id) ?? (isUnlistedAnchor ? id : undefined);
 }
@@ -41,12 +42,34 @@ export function findAnchorColumns(labels: string[], names: AnchorNames, areGiven
   return isHeader ? [...columns.values()] : [];
 }
 
+/** Columns counted from 1 beside anchors counted from 0 would otherwise all be taken for their neighbours. */
+function checkAnchors(input: Input, warn: Warn, columns: readonly Column[], anchors: readonly Anchor[]): void {
+  const ids = anchors.map(({ id }) => id);
+  const stranger = columns.find(({ name }) => !ids.includes(name));
+  if (stranger && ids.length > 0) {
+    throw new InputError(
+      `${input.name} has a column for anchor ${quote(stranger.name)}, but the anchors are ${quote(ids.join(", "))}; ` +
+        "list it, or name the columns in order with --columns, where - skips one",
+    );
+  }
+  const unheard = ids.filter((id) => !columns.some(({ name }) => name === id));
+  if (unheard.length === 0) return;
+  const message = `${input.name} has no column for anchor ${quote(unheard.join(", "))}; --columns can name one`;
+  warn({ code: "no-column", message });
+}
+
 export async function* readWideTable(
   input: Input,
   warn: Warn,
   anchorColumns: readonly Column[],
-  { rateHz, ...hints }: TableHints & { rateHz?: number },
+  { rateHz, anchors = [], ...hints }: TableHints & { rateHz?: number; anchors?: readonly Anchor[] },
 ): AsyncGenerator<Range[]> {
+  try {
+    checkAnchors(input, warn, anchorColumns, anchors);
+  } catch (error) {
+    await closeInput(input);
+    throw error;
+  }
   const order = new TimeOrder();
   const timeUnit = new TimeUnitCheck(OPTIONAL_TIME);
   const rate = new SteadyRate(rateHz, (code, cause) => warn({ code, message: `${input.name}: ${cause}` }));
