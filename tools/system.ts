@@ -1,4 +1,4 @@
-/** The system packages that the firmware's build and tests need. `npm start` needs none of them. */
+/** The system packages that the firmware's build and the tests need. `npm start` needs none of them. */
 import { spawnSync } from "node:child_process";
 import { readSync } from "node:fs";
 import { isAbsolute } from "node:path";
@@ -22,6 +22,12 @@ const hasHeader = (header: string) => (): boolean => works("gcc", "-fsyntax-only
 const hasNewlib = (): boolean =>
   isAbsolute(spawnSync("arm-none-eabi-gcc", ["-print-file-name=libc.a"], { encoding: "utf8" }).stdout ?? "");
 
+/** Mosquitto's programs end their help with a failing exit code. */
+const starts = (program: string, ...args: string[]): boolean => spawnSync(program, args).error === undefined;
+/** Debian puts it where a user's PATH does not look. */
+export const findMosquitto = (): string | undefined =>
+  ["mosquitto", "/usr/sbin/mosquitto"].find((program) => starts(program, "-h"));
+
 // prettier-ignore
 const PACKAGES: SystemPackage[] = [
   { name: "gcc-arm-none-eabi", what: "the ARM compiler", groups: ["firmware"], isPresent: runs("arm-none-eabi-gcc") },
@@ -34,6 +40,9 @@ const PACKAGES: SystemPackage[] = [
   { name: "clang-format", what: "a formatter for C", groups: [], isPresent: runs("clang-format") },
   { name: "chromium", what: "a browser, to test the pages", groups: [], isPresent: runs("chromium") },
   { name: "socat", what: "to make pseudo-terminals", groups: [], isPresent: () => works("socat", "-V") },
+  { name: "mosquitto", what: "an MQTT broker", groups: [], isPresent: () => findMosquitto() !== undefined },
+  { name: "mosquitto-clients", what: "to read what is published to it", groups: [], isPresent: () => starts("mosquitto_sub", "--help") },
+  { name: "tshark", what: "to read packet captures", groups: [], isPresent: runs("tshark") },
 ];
 
 const missingFrom = (group: Group): SystemPackage[] =>

@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { InputError, UsageError } from "../errors.js";
+import { hidePasswords } from "../outputs/passwords.js";
 import { packagePath } from "../paths.js";
 import { addCalibrateCommand } from "./calibrate.js";
 import { addDemoCommand } from "./demo.js";
@@ -22,6 +23,7 @@ const { version, description } = JSON.parse(readFileSync(packagePath("package.js
   string
 >;
 const program = new Command("uwbloc").description(description).version(version).exitOverride();
+program.configureOutput({ outputError: (text, write) => write(hidePasswords(text)) });
 
 for (const add of [
   addDemoCommand,

@@ -1,7 +1,9 @@
 import { type Command, Option } from "commander";
 import { InputError } from "../errors.js";
+import { openOutput, type Output } from "../formats/output.js";
 import { openRecording, type Recording } from "../formats/recording.js";
 import { readScenario } from "../formats/scenario.js";
+import { PcapWriter } from "../outputs/pcap.js";
 import { createFirmwareEngine } from "../sim/firmware/engine.js";
 import { HardwareFault } from "../sim/radio-port.js";
 import { Scoreboard } from "../sim/scoreboard.js";
@@ -18,6 +20,7 @@ const DEFAULT_SECONDS = 20;
 interface Flags extends SimulationFlags {
   engine: "wasm" | "firmware";
   out?: string;
+  pcap?: string;
   listen?: number;
 }
 
@@ -28,9 +31,14 @@ async function simulate(scenario: string, flags: Flags): Promise<void> {
   const simulation = new Simulation(await readScenario(scenario, warn), { seed: flags.seed, engine, warn });
   let server: SerialServer | undefined;
   let recording: Recording | undefined;
+  let pcapFile: Output | undefined;
   try {
     const signal = stopSignal();
     if (flags.out !== undefined) recording = await openRecording(flags.out, simulation.scenario, [scenario]);
+    if (flags.pcap !== undefined)
+      pcapFile = openOutput(flags.pcap, [scenario, ...simulation.scenario.calibration.paths]);
+    const pcap = pcapFile && new PcapWriter(pcapFile);
+    if (pcap) simulation.world.air.onTransmit = (transmission) => pcap.add(transmission);
     if (flags.listen !== undefined) {
       server = await serveSerial(flags.listen, (bytes) => simulation.engine.writeSerial(simulation.usbBoard, bytes));
       console.error(`Serving the serial line on ${server.url}`);
@@ -40,13 +48,17 @@ async function simulate(scenario: string, flags: Flags): Promise<void> {
     const onStep = async (step: Step): Promise<void> => {
       server?.write(step.serial);
       await recording?.write(step);
+      await pcap?.flush(simulation.timeS);
     };
     const seconds = flags.seconds ?? (isLive ? Infinity : DEFAULT_SECONDS);
     await trackSimulation(simulation, { seconds, isLive, signal }, onStep, [scoreboard]);
+    await pcap?.flush(Infinity);
     recording?.commit();
+    pcapFile?.commit();
     console.error(describeRun(simulation, scoreboard));
   } finally {
     recording?.discard();
+    pcapFile?.discard();
     server?.close();
     simulation.close();
   }
@@ -66,6 +78,7 @@ export function addSimulateCommand(program: Command): void {
         .default("wasm"),
     )
     .option("--out <folder>", "write ranges.csv, anchors.csv, truth.csv and capture.bin")
+    .option("--pcap <file>", "write every radio frame as a packet capture, for Wireshark")
     .option(
       "--listen <port>",
       "serve the serial line on loopback TCP, in real time; 0 picks a port",

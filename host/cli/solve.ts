@@ -4,14 +4,13 @@ import { InputError } from "../errors.js";
 import { inputName } from "../formats/input.js";
 import { readLog } from "../formats/log.js";
 import { withOutput } from "../formats/output.js";
-import { positionsWriter } from "../formats/writers.js";
-import { runPipeline, type Sink, type Source } from "../pipeline.js";
-import { givesVelocity } from "../solve/estimator.js";
+import type { Sink, Source } from "../pipeline.js";
 import type { Fix, Range, Warn, Warning } from "../types.js";
 import { MAX_REPLAY_RANGES, type View } from "../view/view.js";
 import { stopSignal } from "./interrupt.js";
 import { addLogOptions, createLogEstimator, type LogFlags, logOptionsOf, OwnAnchorsView } from "./kits.js";
 import { addSolveOptions, loadSolveOptions, refuseSharedStandardInput, type SolveFlags } from "./options.js";
+import { addOutputOptions, keepChosenTags, type OutputFlags, solveToOutputs } from "./outputs.js";
 import { addViewOptions, showView, type ViewFlags, warnOnPageToo } from "./view.js";
 import { printable, printWarning } from "./warnings.js";
 
@@ -65,12 +64,9 @@ async function replay(view: View, flags: ViewFlags): Promise<void> {
   server.close();
 }
 
-async function runSolve(
-  logPath: string,
-  flags: SolveFlags & LogFlags & ViewFlags & { output?: string },
-): Promise<void> {
+async function runSolve(logPath: string, flags: SolveFlags & LogFlags & ViewFlags & OutputFlags): Promise<void> {
   refuseSharedStandardInput([logPath, flags.anchors, flags.site, ...(flags.calibration ?? [])]);
-  const { options, inputs } = await loadSolveOptions(flags, true);
+  const { options, site, inputs } = await loadSolveOptions(flags, true);
   const tally = new Tally();
   const view = flags.view
     ? new OwnAnchorsView({ source: `Replay of ${inputName(logPath)}`, room: options.bounds })
@@ -79,9 +75,10 @@ async function runSolve(
   // Someone who asked for the page does not want a terminal full of numbers as well.
   const isPageOnly = view && flags.output === undefined && process.stdout.isTTY;
   await withOutput(flags.output, [logPath, ...inputs], async (output) => {
-    const source = tally.count(readLog(logPath, { ...logOptionsOf(flags), anchors: options.anchors, warn }));
-    const sinks = isPageOnly ? [tally] : [positionsWriter(output, givesVelocity(options.method)), tally];
-    await runPipeline(source, createLogEstimator({ ...options, warn }, view), sinks);
+    const log = readLog(logPath, { ...logOptionsOf(flags), anchors: options.anchors, warn });
+    const source = tally.count(keepChosenTags(log, flags, inputName(logPath)));
+    const pipeline = { source, estimator: createLogEstimator({ ...options, warn }, view), sinks: [tally] };
+    await solveToOutputs(pipeline, isPageOnly ? undefined : output, flags, { options, site, inputs, warn });
     if (tally.fixCount === 0) throw new InputError(`${inputName(logPath)} gave no position: ${tally.reasonForNoFix}`);
   });
   console.error(`Solved ${tally.summary}.`);
@@ -93,6 +90,6 @@ export function addSolveCommand(program: Command): void {
     .command("solve")
     .description("turn a log of ranges into positions")
     .argument("<log>", "a range CSV, a capture or another kit's log; - is standard input");
-  addLogOptions(addSolveOptions(command)).option("-o, --output <file>", "write here instead of to standard output");
+  addOutputOptions(addLogOptions(addSolveOptions(command)));
   addViewOptions(command, "then replay it in a browser").action(runSolve);
 }

@@ -1,19 +1,17 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { InputError, UsageError } from "../errors.js";
 import { CaptureRecorder } from "../formats/capture.js";
 import { STANDARD_STREAM } from "../formats/input.js";
-import { openOutput } from "../formats/output.js";
-import { positionsWriter } from "../formats/writers.js";
 import { KIT_BAUD_RATE } from "../link/baud.js";
 import { connectorFor, Line } from "../link/line.js";
 import { runLive } from "../link/live.js";
-import type { Sink } from "../pipeline.js";
 import { BAUD_RATES } from "../site/schema.js";
-import { givesVelocity } from "../solve/estimator.js";
 import type { ViewServer } from "../view/server.js";
+import { trackFromBroker } from "./from-broker.js";
 import { stopSignal } from "./interrupt.js";
 import { createLogEstimator, OwnAnchorsView, trackBaudRates } from "./kits.js";
 import { addSolveOptions, integerParser, loadSolveOptions, parsePositiveNumber, type SolveFlags } from "./options.js";
+import { addOutputOptions, LiveOutputs, type OutputFlags } from "./outputs.js";
 import { addViewOptions, showView, type ViewFlags, wallClockS, warnOnPageToo } from "./view.js";
 import { printable, printWarning } from "./warnings.js";
 
@@ -22,7 +20,8 @@ const MAX_TIMER_MS = 2 ** 31 - 1;
 /** The range of the Nucleo's UART, generously. */
 const parseBaud = integerParser(1200, 12_000_000);
 
-interface TrackFlags extends SolveFlags, ViewFlags {
+interface TrackFlags extends SolveFlags, ViewFlags, OutputFlags {
+  from?: string;
   port?: string;
   baud?: number;
   wake?: boolean;
@@ -42,45 +41,43 @@ async function track(flags: TrackFlags): Promise<void> {
   const { options, site, inputs } = await loadSolveOptions(flags, flags.port !== undefined);
   const connect = connectorFor(flags.port, trackBaudRates(flags, options.anchors.length > 0, site?.ranging.baud));
   const tags = site?.tags.map(({ id }) => id);
-  const source = `Tracking on ${flags.port ?? "USB"}`;
+  const source = `Tracking on ${printable(flags.from ?? flags.port ?? "USB")}`;
   const view = flags.view ? new OwnAnchorsView({ source, tags, room: options.bounds, clockS: wallClockS }) : undefined;
-  const warn = warnOnPageToo(printWarning, view);
+  const outputs = await LiveOutputs.open(flags, { options, site, inputs, warn: warnOnPageToo(printWarning, view) });
+  const { warn } = outputs;
   const estimator = createLogEstimator({ ...options, warn }, view);
-  const positions = positionsWriter(openOutput(undefined, inputs), givesVelocity(options.method));
-  let positionCount = 0;
-  const print: Sink = {
-    write(fixes) {
-      positionCount += fixes.length;
-      void positions.write(fixes);
-    },
-  };
 
   const recorder = flags.record === undefined ? undefined : new CaptureRecorder(flags.record, warn);
   const stopper = new AbortController();
   const stop = (): void => stopper.abort();
   stopSignal().addEventListener("abort", stop);
+  const stopInTime = (): void => void (flags.seconds && setTimeout(stop, flags.seconds * 1000).unref());
   let server: ViewServer | undefined;
+  let summary: string[] | undefined;
   try {
     if (view) server = await showView(view, flags, console.error);
+    if (flags.from !== undefined) {
+      stopInTime();
+      summary = await trackFromBroker(flags.from, flags, outputs, estimator, stopper.signal);
+      return;
+    }
     const line = await Line.open(connect, warn, stopper.signal);
     const port = line.connectedTo ?? "";
     console.error(`tracking on ${printable(port)}; Ctrl-C stops`);
-    if (flags.seconds) setTimeout(stop, flags.seconds * 1000).unref();
-    await positions.write([]);
-    const { counters, summary } = await runLive(line, {
-      estimator,
-      sinks: [print],
+    stopInTime();
+    const decoder = await runLive(line, {
+      ...outputs.start(estimator),
       warn,
       anchors: options.anchors,
       wake: flags.wake,
       record: (bytes) => recorder?.write(bytes),
     });
-    console.error([`positions: ${positionCount}`, ...summary].join("\n"));
-    if (counters.messages === 0) throw new InputError(`no readable message came from ${port}`);
+    summary = decoder.summary;
+    if (decoder.counters.messages === 0) throw new InputError(`no readable message came from ${port}`);
   } finally {
     stop();
     server?.close();
-    recorder?.close();
+    await outputs.close(summary).finally(() => recorder?.close());
   }
 }
 
@@ -89,9 +86,17 @@ export function addTrackCommand(program: Command): void {
     .command("track")
     .description("print live positions from a board or another kit, as CSV")
     .option("--port <port>", "serial port, or tcp://HOST:PORT (default: the Nucleo on USB)")
+    .addOption(
+      new Option("--from <url>", "solve the ranges that listeners publish to this MQTT broker").conflicts([
+        "port",
+        "baud",
+        "wake",
+        "record",
+      ]),
+    )
     .option("--baud <rate>", `baud rate (default: ${[...BAUD_RATES, KIT_BAUD_RATE].join(", ")} in turn)`, parseBaud)
     .option("--wake", "start a DWM1001's output, by sending it Enter twice and lec")
     .option("--record <file>", "also save a capture, which solve replays to the same positions")
     .option("--seconds <n>", "stop after this long (default: at Ctrl-C)", parsePositiveNumber);
-  addViewOptions(addSolveOptions(command), "also show the room in a browser").action(track);
+  addViewOptions(addOutputOptions(addSolveOptions(command)), "also show the room in a browser").action(track);
 }

@@ -1,8 +1,9 @@
+import { hidePasswords } from "../outputs/passwords.js";
 import type { Warn } from "../types.js";
 
-/** Spells out control characters, so that text from a file can neither steer the terminal nor forge a line. */
+/** Hides passwords, and spells out control characters so that a file's text can neither steer the terminal nor forge a line. */
 export function printable(text: string): string {
-  return text.replace(
+  return hidePasswords(text).replace(
     /[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );
@@ -15,7 +16,7 @@ export function printError(message: string): void {
   const label = "error: ";
   console.error(
     label +
-      message
+      hidePasswords(message)
         .split("\n")
         .map(printable)
         .join(`\n${" ".repeat(label.length)}`),

@@ -1,4 +1,4 @@
-/** The CSV files that uwbloc writes. See docs/files.md. */
+/** The text files that uwbloc writes. See docs/files.md. */
 import type { Anchor, Fix, Point, Position, Range } from "../types.js";
 import type { Writer } from "./output.js";
 import { formatId } from "./table/ids.js";
@@ -30,8 +30,8 @@ const OPTIONAL_RANGE_CELLS = {
 };
 export type OptionalRangeColumn = keyof typeof OPTIONAL_RANGE_CELLS;
 
-function tableWriter<Row>(output: Writer, header: string, format: (row: Row) => string): TableWriter<Row> {
-  let unwrittenHeader = `${header}\n`;
+function tableWriter<Row>(output: Writer, header: string | undefined, format: (row: Row) => string): TableWriter<Row> {
+  let unwrittenHeader = header === undefined ? "" : `${header}\n`;
   return {
     write(rows) {
       let text = unwrittenHeader;
@@ -53,6 +53,34 @@ export function positionsWriter(output: Writer, withVelocity = false): TableWrit
     `${header},vx_m_per_s,vy_m_per_s,vz_m_per_s`,
     (fix) => `${cells(fix)},${metres(fix.vxMPerS)},${metres(fix.vyMPerS)},${metres(fix.vzMPerS)}`,
   );
+}
+
+/** One object to a line, with the CSV's columns as its keys. */
+export function ndjsonWriter(output: Writer): TableWriter<Fix> {
+  const rounded = (value: number | undefined): number | undefined =>
+    value === undefined ? undefined : Number(metres(value));
+  return tableWriter(output, undefined, (fix) =>
+    JSON.stringify({
+      time_s: Number(seconds(fix.timeS)),
+      tag: fix.tag,
+      x_m: rounded(fix.xM),
+      y_m: rounded(fix.yM),
+      z_m: rounded(fix.zM),
+      sigma_x_m: rounded(fix.sigmaXM),
+      sigma_y_m: rounded(fix.sigmaYM),
+      sigma_z_m: rounded(fix.sigmaZM),
+      anchors_used: fix.anchorsUsed,
+      vx_m_per_s: rounded(fix.vxMPerS),
+      vy_m_per_s: rounded(fix.vyMPerS),
+      vz_m_per_s: rounded(fix.vzMPerS),
+    }),
+  );
+}
+
+/** A TUM trajectory, which has no place for a tag's id. The attitude is unknown, and written as no rotation. */
+export function tumWriter(output: Writer): TableWriter<Position> {
+  const line = (row: Position): string => `${seconds(row.timeS)} ${coordinates(row).replaceAll(",", " ")} 0 0 0 1`;
+  return tableWriter(output, "# timestamp tx ty tz qx qy qz qw", line);
 }
 
 export function truthWriter(output: Writer): TableWriter<Position> {

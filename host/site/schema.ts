@@ -85,6 +85,8 @@ export const siteFields = {
   tags: z.array(z.strictObject(nodeFields)).default([]),
   room: z.strictObject({ min: pointSchema, max: pointSchema }).optional(),
   side: z.enum(["below", "above"]).optional(),
+  /** The compass bearing of the y axis. */
+  heading_deg: z.number().min(-360).max(360).optional(),
   radio: radioSchema.prefault({}),
   ranging: rangingSchema.prefault({}),
   calibration: calibrationPathsSchema,

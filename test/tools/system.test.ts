@@ -12,6 +12,9 @@ const PRESENT = {
   "clang-format": "",
   socat: "",
   chromium: "",
+  mosquitto: "exit 3",
+  mosquitto_sub: "exit 1",
+  tshark: "",
 };
 
 /** Runs the set-up on a system that has only these stand-in programs, and so lacks cppcheck. */
