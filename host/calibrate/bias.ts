@@ -79,6 +79,8 @@ function chooseRowInputs(points: readonly BiasPoint[], minSpacing: number): numb
     const at = sorted[Math.round((row * (sorted.length - 1)) / (count - 1))];
     if (at - inputs[inputs.length - 1] >= minSpacing) inputs.push(at);
   }
+  // The table is flat beyond its last row, so that row belongs at the last point.
+  if (inputs.length > 1) inputs[inputs.length - 1] = sorted[sorted.length - 1];
   return inputs;
 }
 
