@@ -6,6 +6,10 @@ import { Struct } from "./struct.js";
 export const INTERFACE_VERSION = 1;
 /** All the Wasm memory that a board has room for; `lowMemoryLimit` in asconfig.json holds the build to it. */
 export const CORE_MEMORY_BYTES = 8192;
+/** A board's RAM for wasm3 and the compiled core: 88 KiB, less 8 for the stack and 12 for the rest of the firmware. */
+export const CORE_ARENA_BYTES = 68 * 1024;
+/** A function's arguments, locals and operands at once. */
+export const MAX_CORE_STACK_HEIGHT = 192;
 export const MAX_CORE_MESSAGE_BYTES = 128;
 /** Rounded up to whole words, to keep the fields after it aligned. */
 const FRAME_BUFFER_BYTES = Math.ceil(MAX_FRAME_BYTES / 4) * 4;

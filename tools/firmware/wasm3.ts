@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { CORE_MEMORY_BYTES } from "../../host/layout/index.js";
+import { CODE_PAGE_BYTES } from "../../host/core/code-pages.js";
+import { CORE_MEMORY_BYTES, MAX_CORE_STACK_HEIGHT } from "../../host/layout/index.js";
 import { packagePath } from "../../host/paths.js";
 import { BuildError, cachedFolder } from "./cache.js";
 import { ALLOCATOR_EDITS, type Edit, TUNING_EDITS } from "./wasm3-edits.js";
@@ -34,8 +35,8 @@ export function prepareWasm3(stock: boolean): Wasm3 {
   }
   const folder = cachedFolder("wasm3", files);
   const settings = {
-    d_m3CodePageAlignSize: 1024,
-    d_m3MaxFunctionStackHeight: 192,
+    d_m3CodePageAlignSize: CODE_PAGE_BYTES,
+    d_m3MaxFunctionStackHeight: MAX_CORE_STACK_HEIGHT,
     d_m3MaxDuplicateFunctionImpl: 3,
     d_m3VerboseErrorMessages: 0,
     WASM_MEMORY_BYTES: CORE_MEMORY_BYTES,
