@@ -39,7 +39,8 @@ export function findAnchorColumns(labels: string[], names: AnchorNames, areGiven
   const hasTime = shared.some(({ column }) => column === OPTIONAL_TIME);
   // With no time to go by, a row of numbers or a title could pass for a header.
   const isHeader = areGiven || hasTime || (columns.size > labels.length / 2 && !labels.every(isNumeric));
-  return isHeader ? [...columns.values()] : [];
+  // Sorted, since the order of the ranges sways the last digits of a fix.
+  return isHeader ? [...columns.values()].sort((a, b) => (a.name < b.name ? -1 : 1)) : [];
 }
 
 /** Columns counted from 1 beside anchors counted from 0 would otherwise all be taken for their neighbours. */

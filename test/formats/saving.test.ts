@@ -1,12 +1,13 @@
-import { describe, expect, test } from "vitest";
-import { readAnchors } from "../../host/formats/anchors.js";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { readAnchors, readHeights } from "../../host/formats/anchors.js";
 import { readLog } from "../../host/formats/log.js";
 import { readPositions } from "../../host/formats/positions.js";
+import { readSamples } from "../../host/formats/samples.js";
 import { scratchFile } from "./scratch.js";
 
-async function readRanges(path) {
+async function readRanges(path, options) {
   const ranges = [];
-  for await (const batch of readLog(path)) ranges.push(...batch);
+  for await (const batch of readLog(path, options)) ranges.push(...batch);
   return ranges;
 }
 
@@ -25,6 +26,29 @@ const TABLES = {
     expected: [
       { timeS: 0.25, tag: "Tür€", anchor: "007", rangeM: 2.125 },
       { timeS: 1.5, tag: "Tür€", anchor: "0E15", rangeM: 12.375 },
+    ],
+  },
+  "wide ranges": {
+    read: (path) => readRanges(path, { anchors: [{ id: "A0" }, { id: "A1" }] }),
+    text: "time_s,tag,A0_m,A1_m\n0.25,Tür€,2.125,3.5\n1.5,Tür€,12.375,4.625\n",
+    expected: [
+      { timeS: 0.25, tag: "Tür€", anchor: "A0", rangeM: 2.125, endsRound: false },
+      { timeS: 0.25, tag: "Tür€", anchor: "A1", rangeM: 3.5, endsRound: true },
+      { timeS: 1.5, tag: "Tür€", anchor: "A0", rangeM: 12.375, endsRound: false },
+      { timeS: 1.5, tag: "Tür€", anchor: "A1", rangeM: 4.625, endsRound: true },
+    ],
+  },
+  heights: {
+    read: async (path) => Object.fromEntries(await readHeights(path, () => {})),
+    text: "anchor,z_m\nTür€,2.125\n007,0.375\n",
+    expected: { "Tür€": 2.125, "007": 0.375 },
+  },
+  "calibration samples": {
+    read: async (path) => (await readSamples(path)).samples,
+    text: "true_m,range_m\n2,2.125\n12.25,12.375\n",
+    expected: [
+      { trueM: 2, rangeM: 2.125 },
+      { trueM: 12.25, rangeM: 12.375 },
     ],
   },
   "positions and truth": {
@@ -116,4 +140,19 @@ test.each([
 ])("%s is Unix time 1700000000.25", async (time) => {
   const [range] = await readRanges(scratchFile("log.csv", `time,tag,anchor,range\n${time},T,A,1\n`));
   expect(range.timeS).toBe(1700000000.25);
+});
+
+test.each([
+  ["windows-1251", "c4e2e5f0fc", "Дверь"],
+  ["gbk", "c3c5", "门"],
+  ["shift_jis", "83688341", "ドア"],
+])("a name in %s is shown as misread, and is right once the code page is named", async (codePage, hex, name) => {
+  const parts = [Buffer.from("anchor,x,y,z\n"), Buffer.from(hex, "hex"), Buffer.from(",0,0,1\n")];
+  const [path, warnings] = [scratchFile("anchors.csv", Buffer.concat(parts)), []];
+  const read = async () => (await readAnchors(path, ({ message }) => warnings.push(message)))[0].id;
+  const guess = await read();
+  vi.stubEnv("UWBLOC_CODE_PAGE", codePage);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  expect(await read()).toBe(name);
+  expect(warnings).toEqual([expect.stringMatching(new RegExp(`line 2: .*"${guess}".*UWBLOC_CODE_PAGE`))]);
 });

@@ -51,6 +51,7 @@ describe("bad input", () => {
     ["time;tag;anchor;range_mm\n0;T;A;1.234\n", "thousands separator"],
     ["time;tag;anchor;range_m\n0,5;T;A;1.234\n", "follows numbers with a decimal comma"],
     [`${HEADER}s,,,mm\n0,T,A,1\n`, "contradicts the header"],
+    [`time,tag,anchor,range\n${[1, 2, 3, 4, 5].map((step) => `${step}00,T,A,1\n`).join("")}`, "time_ms"],
     ["PK\x03\x04", "workbook"],
   ])("%j is refused: %s", async (text, message) => {
     const error = await read(text).catch((error) => error);
@@ -68,6 +69,10 @@ describe("bad input", () => {
     await expect(read("x".repeat(200_000), { chunkBytes: 4096 })).rejects.toThrow("line 1: longer than the limit");
     const rows = Array.from({ length: 10_001 }, (_, tag) => `0,${tag},A,1\n`).join("");
     await expect(read(HEADER + rows)).rejects.toThrow("line 10002: more than the limit of 10000 tags");
+    const anchors = `anchor,x,y,z\n${rows.replaceAll(/^0,(\d+),A/gm, "$1,0,0")}`;
+    await expect(readAnchors(scratchFile("anchors.csv", anchors))).rejects.toThrow("the limit of 10000 anchors");
+    await expect(read(`${HEADER}0,${"T".repeat(257)},A,1\n`)).rejects.toThrow("the limit of 256 characters");
+    await expect(read(`${"title\n".repeat(1001)}${HEADER}0,T,A,1\n`)).rejects.toThrow("no header");
   });
 
   test.each([

@@ -17,7 +17,7 @@ const SECONDS_PER_DAY = 86_400;
 /** Put between the two runs when a kit's clock starts again. Long enough for the estimator to forget the first. */
 const RESTART_GAP_S = 2;
 
-const STAMP = /^\[?(\d{4}-\d\d-\d\d[T ][\d:.]+(?:Z|[+-][\d:]+)?|\d\d:\d\d:\d\d\.\d+|\d{1,11}\.\d+)(?:[\s\],;]|: )/;
+const STAMP = /^\s*\[?(\d{4}-\d\d-\d\d[T ][\d:.]+(?:Z|[+-][\d:]+)?|\d\d:\d\d:\d\d\.\d+|\d{1,11}\.\d+)(?:[\s\],;]|: )/;
 
 /** Seconds, ISO 8601, or a serial monitor's time of day. */
 function parseStamp(prefix: string): { timeS: number; isTimeOfDay: boolean } | undefined {

@@ -9,7 +9,7 @@ export const MOTIVE: MocapFormat = {
   name: "Motive",
   // The export does not say, and this is Motive's default.
   up: "y",
-  begins: ([first]) => /^format version$/i.test(first),
+  begins: ([first]) => /^format\sversion$/i.test(first),
   headerRows(rows) {
     const axes = rows[rows.length - 1];
     if (!/^frame$/i.test(axes[0]) && rows.length < MAX_HEADER_ROWS) return "more";

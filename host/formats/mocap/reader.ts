@@ -30,6 +30,7 @@ export async function readMocap(
   const positions: Position[] = [];
   const [order, names] = [new TimeOrder(), new IdColumn("body")];
   let headerRows: string[][] | undefined;
+  let cellsRead = 0;
   let readFrame: ReturnType<typeof frameReader> | undefined;
 
   function startFrames(layout: FrameLayout): void {
@@ -37,6 +38,7 @@ export async function readMocap(
     if (new Set(bodies.map(({ name }) => name)).size < bodies.length) {
       throw new RowMistake("two bodies have the same name; rename one");
     }
+    cellsRead = Math.max(...bodies.map(({ index }) => index + 3));
     readFrame = frameReader({ ...layout, bodies }, separator);
   }
 
@@ -51,8 +53,11 @@ export async function readMocap(
       const layout = format.headerRows(headerRows);
       if (layout !== "more") headerRows = undefined;
       if (typeof layout === "object") startFrames(layout);
-    } else if (readFrame && !terminated) {
-      warn({ code: "last-line-cut", message: `${input.name}: the last line has no line end, and was left out` });
+    } else if (readFrame && !terminated && cells.length <= cellsRead && cells.at(-1) !== "") {
+      warn({
+        code: "last-line-cut",
+        message: `${input.name}: the last line has no line end and may be cut short, so it was left out`,
+      });
     } else {
       for (const position of readFrame?.(cells) ?? []) {
         order.check(position.tag, position.timeS);

@@ -33,7 +33,7 @@ export const VICON: MocapFormat = {
           .filter(Boolean)
           .pop() ?? "";
       return [
-        { name: label.replace(/^Global Angle (?:\(\w+\) )?/, "").replace(/^(.+):\1$/, "$1"), index, unitsPerMetre },
+        { name: label.replace(/^Global\sAngle\s(?:\(\w+\)\s)?/, "").replace(/^(.+):\1$/, "$1"), index, unitsPerMetre },
       ];
     });
     return { bodies, timeIndex: 0, firstTime: 1, unitsPerSecond: rateHz };

@@ -92,6 +92,8 @@ class TableParser<Item> {
     if (!this.#section && labels && !COMMENT.test(line)) {
       const header = fitLabels(line, labels, columns);
       if (header) this.#startSection(header);
+      else if (/^\s*-?\d/.test(line))
+        this.#warnOnce("row-left-out", `left out, as it is not ${labels.length} numbers and ids`);
     }
     const section = this.#section;
     if (!section) {
