@@ -7,11 +7,12 @@ import { withOutput } from "../formats/output.js";
 import { readPositions } from "../formats/positions.js";
 import { type ComparedFile, evaluationReport } from "../report/evaluation.js";
 import type { Warn } from "../types.js";
+import { addTruthOptions, type TruthFlags, truthOptionsOf } from "./kits.js";
 import { refuseSharedStandardInput } from "./options.js";
 import { keepWarnings, reportOption, writeReport } from "./report.js";
 import { printable } from "./warnings.js";
 
-interface EvalFlags {
+interface EvalFlags extends TruthFlags {
   truth: string;
   align?: boolean;
   json?: boolean;
@@ -19,7 +20,7 @@ interface EvalFlags {
 }
 
 async function compareFiles(paths: string[], flags: EvalFlags, warn: Warn): Promise<ComparedFile[]> {
-  const truth = await readPositions(flags.truth, warn);
+  const truth = await readPositions(flags.truth, warn, truthOptionsOf(flags));
   const files: ComparedFile[] = [];
   for (const path of paths) {
     const name = inputName(path);
@@ -51,11 +52,12 @@ async function runEval(paths: string[], flags: EvalFlags): Promise<void> {
 }
 
 export function addEvalCommand(program: Command): void {
-  program
+  const command = program
     .command("eval")
     .description("compare positions with the true path")
     .argument("<positions...>", "one or more files as solve and track write them; - is standard input")
-    .requiredOption("--truth <file>", "the true path: time_s,tag,x_m,y_m,z_m")
+    .requiredOption("--truth <file>", "the true path: time_s,tag,x_m,y_m,z_m, or TUM, Motive or Vicon");
+  addTruthOptions(command)
     .option("--align", "first find the clock offset and the rigid transform between the two")
     .option("--json", "print JSON, in metres")
     .addOption(reportOption("the paths, the errors and their statistics"))
