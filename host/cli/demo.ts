@@ -9,10 +9,12 @@ import { stopSignal } from "./interrupt.js";
 import { ReadOut } from "./read-out.js";
 import {
   addSimulationOptions,
+  coreOf,
   describeRun,
   type SimulationFlags,
   solveOptionsOf,
   trackSimulation,
+  wasmEngineWith,
 } from "./simulation.js";
 import { addViewOptions, createViewedEstimator, showView, type ViewFlags, wallClockS, warnOnPageToo } from "./view.js";
 import { printWarning } from "./warnings.js";
@@ -33,9 +35,10 @@ function viewOf(name: string, { room, tags, simulation }: Scenario): View {
 
 async function demo(name: string, flags: SimulationFlags & ViewFlags): Promise<void> {
   const scenario = await readScenario(name, printWarning);
+  const engine = wasmEngineWith(await coreOf(flags));
   const view = viewOf(name, scenario);
   const warn = warnOnPageToo(printWarning, view);
-  const simulation = new Simulation(scenario, { seed: flags.seed, warn });
+  const simulation = new Simulation(scenario, { seed: flags.seed, engine, warn });
   const steered = new SimulatedDemo(simulation, (method) =>
     createViewedEstimator({ ...solveOptionsOf(simulation), method, warn }, view),
   );

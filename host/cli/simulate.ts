@@ -11,7 +11,14 @@ import { type SerialServer, serveSerial } from "../sim/serial-server.js";
 import { Simulation, type Step } from "../sim/simulation.js";
 import { stopSignal } from "./interrupt.js";
 import { integerParser } from "./options.js";
-import { addSimulationOptions, describeRun, type SimulationFlags, trackSimulation } from "./simulation.js";
+import {
+  addSimulationOptions,
+  coreOf,
+  describeRun,
+  type SimulationFlags,
+  trackSimulation,
+  wasmEngineWith,
+} from "./simulation.js";
 import { printWarning as warn } from "./warnings.js";
 
 /** Long enough for every radio's clock to wrap. */
@@ -27,16 +34,19 @@ interface Flags extends SimulationFlags {
 async function simulate(scenario: string, flags: Flags): Promise<void> {
   // TCP has no baud rate to get wrong.
   const lineBaud = flags.listen === undefined ? undefined : "any";
-  const engine = flags.engine === "firmware" ? createFirmwareEngine({ lineBaud }) : undefined;
+  const core = await coreOf(flags);
+  if (core && flags.engine === "firmware") throw new InputError("--core needs the wasm engine");
+  const engine = flags.engine === "firmware" ? createFirmwareEngine({ lineBaud }) : wasmEngineWith(core);
   const simulation = new Simulation(await readScenario(scenario, warn), { seed: flags.seed, engine, warn });
+  const inputs = flags.core === undefined ? [scenario] : [scenario, flags.core];
   let server: SerialServer | undefined;
   let recording: Recording | undefined;
   let pcapFile: Output | undefined;
   try {
     const signal = stopSignal();
-    if (flags.out !== undefined) recording = await openRecording(flags.out, simulation.scenario, [scenario]);
+    if (flags.out !== undefined) recording = await openRecording(flags.out, simulation.scenario, inputs);
     if (flags.pcap !== undefined)
-      pcapFile = openOutput(flags.pcap, [scenario, ...simulation.scenario.calibration.paths]);
+      pcapFile = openOutput(flags.pcap, [...inputs, ...simulation.scenario.calibration.paths]);
     const pcap = pcapFile && new PcapWriter(pcapFile);
     if (pcap) simulation.world.air.onTransmit = (transmission) => pcap.add(transmission);
     if (flags.listen !== undefined) {

@@ -1,12 +1,15 @@
 /** What `demo` and `simulate` share. */
 import { Argument, type Command } from "commander";
 import { type CalibratedSolveOptions, createCalibratedEstimator } from "../calibrate/apply.js";
+import { type Core, openCore } from "../formats/core.js";
 import { formatErrorTable } from "../formats/evaluation.js";
 import { runPipeline, type Sink } from "../pipeline.js";
 import { BUILT_IN_SCENARIOS, DEFAULT_SCENARIO } from "../sim/built-in.js";
+import type { EngineFactory } from "../sim/engine.js";
 import { type RunOptions, runSteps } from "../sim/run.js";
 import type { Scoreboard } from "../sim/scoreboard.js";
 import type { Simulation, Step } from "../sim/simulation.js";
+import { createWasmEngine } from "../sim/wasm-engine.js";
 import { anchorsOf, setDelayTicksOf } from "../site/schema.js";
 import type { Range } from "../types.js";
 import { integerParser, parsePositiveNumber } from "./options.js";
@@ -15,6 +18,7 @@ import { printWarning } from "./warnings.js";
 export interface SimulationFlags {
   seconds?: number;
   seed: number;
+  core?: string;
 }
 
 export function addSimulationOptions(command: Command): Command {
@@ -22,7 +26,16 @@ export function addSimulationOptions(command: Command): Command {
   return command
     .addArgument(new Argument("[scenario]", `a scenario file, or one of: ${names}`).default(DEFAULT_SCENARIO))
     .option("--seconds <n>", "stop after this much simulated time", parsePositiveNumber)
-    .option("--seed <n>", "the same seed gives the same run", integerParser(0, 2 ** 32 - 1), 1);
+    .option("--seed <n>", "the same seed gives the same run", integerParser(0, 2 ** 32 - 1), 1)
+    .option("--core <module>", "run this core on every node, in place of the built-in one");
+}
+
+export async function coreOf(flags: SimulationFlags): Promise<Core | undefined> {
+  return flags.core === undefined ? undefined : openCore(flags.core);
+}
+
+export function wasmEngineWith(core: Core | undefined): EngineFactory {
+  return (world, onSerial) => createWasmEngine(world, onSerial, core?.module);
 }
 
 export function solveOptionsOf({ scenario }: Simulation): CalibratedSolveOptions {

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import type { Command } from "commander";
 import { InputError } from "../errors.js";
+import { openCore } from "../formats/core.js";
 import { inputName } from "../formats/input.js";
 import { readLog } from "../formats/log.js";
 import { withOutput } from "../formats/output.js";
@@ -64,9 +65,14 @@ async function replay(view: View, flags: ViewFlags): Promise<void> {
   server.close();
 }
 
-async function runSolve(logPath: string, flags: SolveFlags & LogFlags & ViewFlags & OutputFlags): Promise<void> {
-  refuseSharedStandardInput([logPath, flags.anchors, flags.site, ...(flags.calibration ?? [])]);
+async function runSolve(
+  logPath: string,
+  flags: SolveFlags & LogFlags & ViewFlags & OutputFlags & { core?: string },
+): Promise<void> {
+  refuseSharedStandardInput([logPath, flags.anchors, flags.site, flags.core, ...(flags.calibration ?? [])]);
   const { options, site, inputs } = await loadSolveOptions(flags, true);
+  const core = flags.core === undefined ? undefined : (await openCore(flags.core, { needsBank: true })).module;
+  inputs.push(flags.core);
   const tally = new Tally();
   const view = flags.view
     ? new OwnAnchorsView({ source: `Replay of ${inputName(logPath)}`, room: options.bounds })
@@ -77,7 +83,7 @@ async function runSolve(logPath: string, flags: SolveFlags & LogFlags & ViewFlag
   await withOutput(flags.output, [logPath, ...inputs], async (output) => {
     const log = readLog(logPath, { ...logOptionsOf(flags), anchors: options.anchors, warn });
     const source = tally.count(keepChosenTags(log, flags, inputName(logPath)));
-    const pipeline = { source, estimator: createLogEstimator({ ...options, warn }, view), sinks: [tally] };
+    const pipeline = { source, estimator: createLogEstimator({ ...options, core, warn }, view), sinks: [tally] };
     await solveToOutputs(pipeline, isPageOnly ? undefined : output, flags, { options, site, inputs, warn });
     if (tally.fixCount === 0) throw new InputError(`${inputName(logPath)} gave no position: ${tally.reasonForNoFix}`);
   });
@@ -91,5 +97,6 @@ export function addSolveCommand(program: Command): void {
     .description("turn a log of ranges into positions")
     .argument("<log>", "a range CSV, a capture or another kit's log; - is standard input");
   addOutputOptions(addLogOptions(addSolveOptions(command)));
+  command.option("--core <module>", "filter the ranges with this core's bank, even if the log has filtered ones");
   addViewOptions(command, "then replay it in a browser").action(runSolve);
 }

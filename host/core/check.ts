@@ -19,8 +19,8 @@ const MAGIC = "\0asm";
 const SECTION_START = 8;
 /** wasm3 forgets any further names of a function. */
 const MAX_NAMES = 3;
-/** wasm3's compiler recurses into each block, within 4 KiB of C stack. */
-const MAX_NESTING = 24;
+/** The compiler has 4 KiB of C stack. A tenth is left for its callers, and for another version of gcc. */
+const MAX_NESTING_BYTES = 3700;
 
 const HANDLER_TYPES = Object.fromEntries(Object.keys(CoreEvent).map((event) => [`on${event}`, "(): void"]));
 /** Only the host calls these. */
@@ -80,14 +80,14 @@ function checkExports({ exports, functions, globals }: Contents, wanted: Record<
 
 function checkFit(contents: Contents): number {
   const { arenaBytes, functions } = estimateCompiled(contents);
-  for (const [index, { stackHeight, nesting }] of functions.entries()) {
+  for (const [index, { stackHeight, nestingBytes }] of functions.entries()) {
     const name = functionName(contents, index);
     if (stackHeight > MAX_CORE_STACK_HEIGHT) {
       refuse(
         `${name} has ${stackHeight} arguments, locals and operands at once; the limit is ${MAX_CORE_STACK_HEIGHT}`,
       );
     }
-    if (nesting > MAX_NESTING) refuse(`${name} nests blocks ${nesting} deep; the limit is ${MAX_NESTING}`);
+    if (nestingBytes > MAX_NESTING_BYTES) refuse(`${name} nests its blocks too deep for a board to compile; split it`);
   }
   if (arenaBytes > CORE_ARENA_BYTES) {
     refuse(`once compiled it needs about ${arenaBytes} bytes of RAM, and a board has ${CORE_ARENA_BYTES} for it`);

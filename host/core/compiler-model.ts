@@ -26,10 +26,12 @@ export interface FunctionCost {
   frameSlots: number;
   /** Arguments, locals and operands at once. */
   stackHeight: number;
-  /** The most blocks that are open at once. */
-  nesting: number;
+  /** What the compiler's recursion into the deepest block takes of the C stack. */
+  nestingBytes: number;
 }
 
+/** From the depth at which each kind overflows on the emulated board. */
+const NESTING_BYTES: Record<string, number> = { function: 0, block: 104, loop: 104, if: 136, else: 168 };
 const UNARY = /\.(eqz|clz|ctz|popcnt|abs|neg|ceil|floor|trunc$|nearest|sqrt|wrap|extend|load)/;
 const CONVERSION = /\.(trunc_|convert|reinterpret)/;
 const COMPARISON = /\.(eqz?|ne|[lg][te](_.)?)$/;
@@ -43,7 +45,7 @@ class Compilation {
   readonly #stack: Operand[] = [];
   readonly #blocks: Block[] = [];
   #mostOperands = 0;
-  #mostBlocks = 0;
+  #nestingBytes = 0;
 
   constructor(
     private readonly contents: Contents,
@@ -60,7 +62,7 @@ class Compilation {
     for (const instruction of code) this.#compile(instruction);
     this.pages.close();
     const stackHeight = params.length + locals.length + this.#mostOperands;
-    return { frameSlots: this.#frame.size, stackHeight, nesting: this.#mostBlocks };
+    return { frameSlots: this.#frame.size, stackHeight, nestingBytes: this.#nestingBytes };
   }
 
   get #block(): Block {
@@ -142,8 +144,9 @@ class Compilation {
       this.#push(result.type, Infinity);
     }
     const { isUnreachable } = this.#block;
-    const depth = this.#blocks.push({ kind, result, outerHeight, height: this.#stack.length, isUnreachable });
-    this.#mostBlocks = Math.max(this.#mostBlocks, depth - 1);
+    this.#blocks.push({ kind, result, outerHeight, height: this.#stack.length, isUnreachable });
+    const nestingBytes = this.#blocks.reduce((bytes, block) => bytes + NESTING_BYTES[block.kind], 0);
+    this.#nestingBytes = Math.max(this.#nestingBytes, nestingBytes);
   }
 
   #leave(): Block {

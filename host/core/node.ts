@@ -1,6 +1,16 @@
-import { type CoreEvent, CoreInput, CoreOutput, Mailbox, Reception } from "../layout/index.js";
+import { InputError } from "../errors.js";
+import {
+  type CoreEvent,
+  CoreInput,
+  CoreOutput,
+  Mailbox,
+  MAX_CORE_MESSAGE_BYTES,
+  MAX_FRAME_BYTES,
+  Reception,
+} from "../layout/index.js";
 import type { Bound, RecordOf } from "../layout/struct.js";
 import type { NodeSettings } from "../site/node-settings.js";
+import { instantiate } from "./module.js";
 
 /** What the core asks for after an event. Times are 40-bit radio time. */
 export interface CoreResult {
@@ -20,6 +30,7 @@ type EventName = keyof typeof CoreEvent;
 type CoreExports = { memory: WebAssembly.Memory; mailboxAddress(): number } & Record<`on${EventName}`, () => void>;
 
 const { input: INPUT_AT, output: OUTPUT_AT } = Mailbox.offsets;
+const MAX_OUTPUT_BYTES = { frame: MAX_FRAME_BYTES, message: MAX_CORE_MESSAGE_BYTES };
 const QUALITY_KEYS = Object.keys(Reception.fields).filter((key) => key !== "length") as (keyof FrameQuality)[];
 
 /** One instance of the compiled core, driven through its mailbox as the firmware drives it. */
@@ -32,7 +43,7 @@ export class CoreNode {
   readonly #output: Bound<typeof CoreOutput>;
 
   constructor(module: WebAssembly.Module, settings: NodeSettings, seed: number) {
-    this.#exports = new WebAssembly.Instance(module).exports as unknown as CoreExports;
+    this.#exports = instantiate(module, `the core of node ${settings.id}`) as unknown as CoreExports;
     const place = [this.#exports.memory.buffer, this.#exports.mailboxAddress(), Mailbox.size] as const;
     this.#view = new DataView(...place);
     this.#bytes = new Uint8Array(...place);
@@ -90,6 +101,9 @@ export class CoreNode {
   }
 
   #take(key: "frame" | "message", length: number): Uint8Array | undefined {
+    if (length > MAX_OUTPUT_BYTES[key]) {
+      throw new InputError(`the core gave a ${key} of ${length} bytes; the limit is ${MAX_OUTPUT_BYTES[key]}`);
+    }
     const at = OUTPUT_AT + CoreOutput.offsets[key];
     return length > 0 ? this.#bytes.slice(at, at + length) : undefined;
   }

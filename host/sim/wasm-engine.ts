@@ -1,6 +1,7 @@
 /** The `wasm` engine: each board is an instance of the compiled core on an ideal radio, and takes no time to think. */
 import { builtInCore } from "../core/module.js";
 import { CoreNode, type CoreResult } from "../core/node.js";
+import { InputError } from "../errors.js";
 import {
   Command,
   CommandResult,
@@ -17,6 +18,8 @@ import { EventQueue } from "./event-queue.js";
 import { IdealRadio } from "./ideal-radio.js";
 
 const HEALTH_PERIOD_S = 1;
+/** More than a board could serve. Here a wake takes no time, so deadlines that are always due would stop the clock. */
+const MAX_WAKES_PER_PERIOD = 100_000;
 
 /** One board from power-on to power-off. */
 class RunningBoard {
@@ -28,16 +31,18 @@ class RunningBoard {
   #lineFreeAtS = 0;
   #wakeAtTicks?: number;
   #wakeCount = 0;
+  #wakesInPeriod = 0;
   #isOn = true;
 
   constructor(
+    core: WebAssembly.Module,
     world: World,
     private readonly board: Board,
     private readonly events: EventQueue,
     private readonly onSerial: SerialListener,
   ) {
     this.#session = world.random.u32() & 0xffff;
-    this.#core = new CoreNode(builtInCore(), board.settings, crc32(board.chipId));
+    this.#core = new CoreNode(core, board.settings, crc32(board.chipId));
     this.radio = new IdealRadio(world, board, events, (frame, { stampTicks, quality }) =>
       this.#carryOut(this.#core.receive(stampTicks, frame, quality)),
     );
@@ -64,6 +69,7 @@ class RunningBoard {
   }
 
   #reportHealth(): void {
+    this.#wakesInPeriod = 0;
     this.#carryOut(this.#core.health(this.radio.nowTicks, this.board.sensors));
     this.#at(this.events.nowS + HEALTH_PERIOD_S, () => this.#reportHealth());
   }
@@ -77,6 +83,9 @@ class RunningBoard {
     if (wakeAtTicks === undefined) return;
     this.#at(this.radio.timeOf(wakeAtTicks), () => {
       if (wake !== this.#wakeCount) return;
+      if (++this.#wakesInPeriod > MAX_WAKES_PER_PERIOD) {
+        throw new InputError(`the core of node ${this.board.settings.id} asks to be woken again at once, without end`);
+      }
       this.#wakeAtTicks = undefined;
       this.#carryOut(this.#core.wake(this.radio.nowTicks));
     });
@@ -92,7 +101,7 @@ class RunningBoard {
   }
 }
 
-export function createWasmEngine(world: World, onSerial: SerialListener): Engine {
+export function createWasmEngine(world: World, onSerial: SerialListener, core = builtInCore()): Engine {
   const events = new EventQueue();
   const running = new Map<Board, RunningBoard>();
   for (const board of world.boards) world.air.attach(board, (arrival) => running.get(board)?.radio.hear(arrival));
@@ -101,7 +110,7 @@ export function createWasmEngine(world: World, onSerial: SerialListener): Engine
     setPower(board, isOn) {
       if (isOn === running.has(board)) return;
       running.get(board)?.switchOff();
-      if (isOn) running.set(board, new RunningBoard(world, board, events, onSerial));
+      if (isOn) running.set(board, new RunningBoard(core, world, board, events, onSerial));
       else running.delete(board);
     },
     writeSerial: (board, bytes) => running.get(board)?.readSerial(bytes),

@@ -22,6 +22,8 @@ export interface SolveOptions extends RegionOptions {
   anchors: readonly Anchor[];
   /** Default: `filtered`. */
   method?: MethodName;
+  /** A core whose bank filters every range, in place of the built-in one and of the anchors' own results. */
+  core?: WebAssembly.Module;
   warn?: Warn;
 }
 
@@ -71,6 +73,7 @@ class RoundEstimator implements Estimator {
   readonly #anchors: Vector[];
   readonly #space: Space;
   readonly #banks: Banks;
+  readonly #triesCore: boolean;
   readonly #anchorIds: string[];
   readonly #watch: DisagreementWatch | undefined;
   readonly #lookAhead = new LookAhead();
@@ -87,7 +90,8 @@ class RoundEstimator implements Estimator {
     }
     this.#anchors = options.anchors.map(Vector.of);
     this.#space = new Space(this.#anchors, options, warn);
-    this.#banks = new Banks(recipe.bankKind);
+    this.#banks = new Banks(recipe.bankKind, options.core);
+    this.#triesCore = options.core !== undefined;
     this.#anchorIds = [...this.#indices.keys()];
     if (recipe.robust) this.#watch = new DisagreementWatch(this.#anchorIds, warn);
   }
@@ -127,7 +131,7 @@ class RoundEstimator implements Estimator {
 
   #filter(link: Link, range: Range): void {
     const obstructed = this.recipe.robust && isObstructed(range);
-    if (this.recipe.trustsAnchors && isPlausible(range.filteredM)) {
+    if (this.recipe.trustsAnchors && isPlausible(range.filteredM) && !this.#refilters()) {
       const varianceM2 = range.filteredVarianceM2 ?? TYPICAL_VARIANCE_M2;
       link.filteredM = range.filteredM;
       link.varianceM2 = varianceM2 >= 0 && varianceM2 < MAX_RANGE_M ? varianceM2 : MAX_RANGE_M;
@@ -139,6 +143,16 @@ class RoundEstimator implements Estimator {
     link.timeS = link.range.timeS = range.timeS;
     link.range.valueM = range.rangeM;
     link.range.obstructed = obstructed;
+  }
+
+  /** Whether the anchors' filtered distances are set aside, which is said once. */
+  #refilters(): boolean {
+    if (this.#triesCore && !this.#warned.has("refiltered")) {
+      this.#warned.add("refiltered");
+      const message = "the log's own filtered distances are set aside: its raw ranges go through the given core's bank";
+      this.warn({ code: "refiltered", message });
+    }
+    return this.#triesCore;
   }
 
   #skip(code: string, { anchor }: Range, reason: string): void {
@@ -154,5 +168,9 @@ export function createEstimator(options: SolveOptions): Estimator {
   const { method = "filtered", heightM = 0, warn = () => {} } = options;
   if (!METHODS.includes(method)) throw new InputError(`unknown method "${method}"; use one of ${METHODS.join(", ")}`);
   if (!Number.isFinite(heightM)) throw new InputError(`the tags' height must be a number, not ${heightM}`);
+  if (options.core && givesVelocity(method)) {
+    const message = `the ${method} works on raw ranges, so the given core's bank only helps it to find the tag`;
+    warn({ code: "bank-unused", message });
+  }
   return new RoundEstimator(options, RECIPES[method], warn);
 }

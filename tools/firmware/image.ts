@@ -1,11 +1,10 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { builtInCoreBytes } from "../../host/core/module.js";
 import { packagePath } from "../../host/paths.js";
 import { requireSystemPackages } from "../system.js";
 import { cachedFile, cachedFolder, runTool, writeAtomically } from "./cache.js";
 import { compileAll, filesUnder, GCC, readSource, TARGET_FLAGS } from "./compile.js";
-import { checkImage, checkNoF64, type Usage } from "./limits.js";
+import { checkBuiltInCore, checkImage, type Usage } from "./limits.js";
 import { prepareWasm3 } from "./wasm3.js";
 
 const LINKER_SCRIPT = "firmware/board/stm32f401.ld";
@@ -36,12 +35,6 @@ function moduleSource(module: Uint8Array): string {
   return join(cachedFolder("module", { "module.c": source.join("\n") }), "module.c");
 }
 
-async function checkedCore(): Promise<Uint8Array> {
-  const core = builtInCoreBytes();
-  await cachedFile("checked", [core], async (path) => checkNoF64(core).then(() => writeFileSync(path, "")));
-  return core;
-}
-
 /** Builds a firmware image, redoing only what has changed. Throws BuildError. */
 export async function buildImage({
   folder = "build/firmware",
@@ -52,7 +45,7 @@ export async function buildImage({
   const sources = [
     ...filesUnder("firmware", ".c").filter((path) => !path.startsWith("firmware/test/")),
     ...(stock ? ["firmware/test/stock_interpreter.c"] : []),
-    moduleSource(module ?? (await checkedCore())),
+    moduleSource(module ?? (await checkBuiltInCore())),
   ];
   const objects = await compileAll(sources, prepareWasm3(stock), stock);
   const linked = await cachedFile("uwbloc.elf", [...LINK_FLAGS, readSource(LINKER_SCRIPT), ...objects], (path) =>

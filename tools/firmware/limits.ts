@@ -1,4 +1,6 @@
 /** What an image must keep to. */
+import { InputError } from "../../host/errors.js";
+import { readCore } from "../../host/formats/core.js";
 import { BuildError, runTool } from "./cache.js";
 
 export const STACK_BYTES = 8 * 1024;
@@ -37,9 +39,9 @@ export async function checkImage(elf: string, flashBytes: number): Promise<Usage
   return { flashBytes, ramBytes };
 }
 
-export async function checkNoF64(module: Uint8Array): Promise<void> {
-  // Loading it takes a second, which a build with nothing to do should not spend.
-  const { default: binaryen } = await import("assemblyscript/binaryen");
-  const line = /^.*[( ][\w.]*(?<![a-z\d])f64\b.*$/m.exec(binaryen.readBinary(module).emitText().replace(/".*"/g, ""));
-  if (line) throw new BuildError(`the core uses f64, which the board's processor lacks: ${line[0].trim()}`);
+/** The built-in core must pass the checks that any other does. */
+export async function checkBuiltInCore(): Promise<Uint8Array> {
+  return readCore().catch((error: unknown) => {
+    throw error instanceof InputError ? new BuildError(error.message) : error;
+  });
 }
