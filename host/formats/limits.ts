@@ -1,6 +1,7 @@
 /** Far above real use. They make a wrong file fail at once, before it fills the memory. */
 export const MAX_LINE_BYTES = 65_536;
 export const MAX_LINES_ABOVE_HEADER = 1000;
+export const MAX_CHARACTERS_ABOVE_HEADER = 100_000;
 export const MAX_ID_LENGTH = 256;
 /** For tags and for anchors, each. */
 export const MAX_IDS = 10_000;

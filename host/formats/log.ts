@@ -8,10 +8,10 @@ import { closeInput, type Input, openInput, recognise } from "./input.js";
 import { DWM1001_POSITION } from "./kits/dwm1001.js";
 import { readKitLog } from "./kits/file.js";
 import { parseKitLine } from "./kits/line.js";
-import { MAX_LINES_ABOVE_HEADER } from "./limits.js";
 import { headLines } from "./lines.js";
 import { isRangesHeader, readRanges } from "./ranges.js";
 import { splitEveryWay } from "./table/cells.js";
+import { countHeaderCandidates } from "./table/header.js";
 import type { TableHints } from "./table/reader.js";
 import { findAnchorColumns, isNumeric, readWideTable } from "./wide.js";
 
@@ -58,6 +58,7 @@ function findReader(head: Buffer, isWhole: boolean, names: AnchorNames, settings
     };
   }
   const lines = headLines(head, isWhole);
+  const candidates = countHeaderCandidates(lines);
   for (const [index, line] of lines.entries()) {
     if (parseKitLine(line)?.round) {
       return (input) => {
@@ -65,7 +66,7 @@ function findReader(head: Buffer, isWhole: boolean, names: AnchorNames, settings
         return readKitLog(input, warn, settings);
       };
     }
-    const mayBeHeader = !labels && index <= MAX_LINES_ABOVE_HEADER && /\p{L}/u.test(line);
+    const mayBeHeader = !labels && index < candidates && /\p{L}/u.test(line);
     const table = mayBeHeader && findTable(splitEveryWay(line), names, settings);
     if (table) return table;
   }

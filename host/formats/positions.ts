@@ -2,11 +2,10 @@ import { InputError } from "../errors.js";
 import type { Position, Warn } from "../types.js";
 import { DEFAULT_TAG, OPTIONAL_TAG, TIME, TimeOrder, X, Y, Z } from "./columns.js";
 import { type Input, openInput, recognise } from "./input.js";
-import { MAX_LINES_ABOVE_HEADER } from "./limits.js";
 import { headLines } from "./lines.js";
 import { findMocapFormat, readMocap } from "./mocap/reader.js";
 import { splitCells } from "./table/cells.js";
-import { matchHeader } from "./table/header.js";
+import { countHeaderCandidates, matchHeader } from "./table/header.js";
 import { quote } from "./table/mistake.js";
 import { readWholeTable } from "./table/reader.js";
 import type { Row } from "./table/row.js";
@@ -20,6 +19,7 @@ export interface PositionsOptions {
 
 const COLUMNS = [TIME, OPTIONAL_TAG, X, Y, Z];
 const TUM_LABELS = ["time_s", "x_m", "y_m", "z_m", "qx", "qy", "qz", "qw"];
+const ROW_OF_NUMBERS = /^\s*(?:[-+\d.e]+[\s,]+){3}[-+\d.]/i;
 /** Room for a quaternion that is rounded to two decimals. */
 const QUATERNION_TOLERANCE = 0.02;
 
@@ -53,12 +53,12 @@ function readPositionsTable(input: Input, warn: Warn, labels?: string[]): Promis
 }
 
 function findFormat(head: Buffer, isWhole: boolean): ReturnType<typeof findMocapFormat> | "table" | "tum" {
-  const lines = headLines(head, isWhole).slice(0, MAX_LINES_ABOVE_HEADER);
+  const lines = headLines(head, isWhole);
   const mocap = findMocapFormat(lines);
   if (mocap) return mocap;
-  for (const line of lines) {
+  for (const line of lines.slice(0, countHeaderCandidates(lines))) {
     if (matchHeader(line, COLUMNS).missing.length === 0) return "table";
-    if (/^\s*[\d.]+[\s,]/.test(line) && !/\p{L}{2}/u.test(line)) return isTumRow(line) ? "tum" : "table";
+    if (ROW_OF_NUMBERS.test(line)) return isTumRow(line) ? "tum" : "table";
   }
   return undefined;
 }

@@ -4,6 +4,7 @@ import type { Anchor, Range, Warn } from "../types.js";
 import type { AnchorNames } from "./anchor-names.js";
 import { DEFAULT_TAG, OPTIONAL_TAG, TIME, TimeOrder, TimeUnitCheck } from "./columns.js";
 import { closeInput, type Input } from "./input.js";
+import { MAX_ID_LENGTH } from "./limits.js";
 import { MAX_UNITLESS_RANGE_M } from "./ranges.js";
 import { SteadyRate } from "./steady-rate.js";
 import { type Column, LENGTH_UNITS, matchLabels, simplify } from "./table/header.js";
@@ -29,7 +30,8 @@ export function findAnchorColumns(labels: string[], names: AnchorNames, areGiven
   const shared = matchLabels(labels, [OPTIONAL_TIME, OPTIONAL_TAG], ",").fields;
   const columns = new Map<string, Column>();
   for (const [index, label] of labels.entries()) {
-    if (simplify(label) === "" || shared.some((field) => field.index === index)) continue;
+    if (label.length > MAX_ID_LENGTH || simplify(label) === "" || shared.some((field) => field.index === index))
+      continue;
     const bare = label.normalize().replace(UNIT, "");
     const name = anchorOf(bare, names) ?? (areGiven ? bare : undefined);
     if (name === undefined) continue;

@@ -72,6 +72,7 @@ describe("bad input", () => {
     const anchors = `anchor,x,y,z\n${rows.replaceAll(/^0,(\d+),A/gm, "$1,0,0")}`;
     await expect(readAnchors(scratchFile("anchors.csv", anchors))).rejects.toThrow("the limit of 10000 anchors");
     await expect(read(`${HEADER}0,${"T".repeat(257)},A,1\n`)).rejects.toThrow("the limit of 256 characters");
+    await expect(read(`${`${"x".repeat(60_000)}\n`.repeat(2)}${HEADER}0,T,A,1\n`)).rejects.toThrow("no header");
     await expect(read(`${"title\n".repeat(1001)}${HEADER}0,T,A,1\n`)).rejects.toThrow("no header");
   });
 

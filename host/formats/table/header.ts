@@ -1,4 +1,5 @@
 /** Finds a table's columns, and their units, in a line that may be its header. */
+import { MAX_CHARACTERS_ABOVE_HEADER, MAX_LINES_ABOVE_HEADER } from "../limits.js";
 import { SEPARATORS, type Separator, splitCells, splitEveryWay } from "./cells.js";
 import { quote, RowMistake } from "./mistake.js";
 
@@ -91,6 +92,15 @@ export function matchLabels(labels: string[], columns: readonly Column[], separa
   const fields = columns.flatMap((column) => findFields(column, labels, names));
   const missing = columns.filter((column) => !column.optional && !fields.some((field) => field.column === column));
   return { separator, labels, fields, missing };
+}
+
+/** How many of a file's first lines may be its header. */
+export function countHeaderCandidates(lines: readonly string[]): number {
+  let [count, characters] = [0, 0];
+  while (count < lines.length && count <= MAX_LINES_ABOVE_HEADER && characters <= MAX_CHARACTERS_ABOVE_HEADER) {
+    characters += lines[count++].length;
+  }
+  return count;
 }
 
 /** Reads the line with the separator that finds the most columns. It is the header if none is missing. */

@@ -2,7 +2,7 @@
 import { InputError } from "../../errors.js";
 import type { Warn } from "../../types.js";
 import type { Input } from "../input.js";
-import { MAX_LINE_BYTES, MAX_LINES_ABOVE_HEADER } from "../limits.js";
+import { MAX_CHARACTERS_ABOVE_HEADER, MAX_LINE_BYTES, MAX_LINES_ABOVE_HEADER } from "../limits.js";
 import { type LineBatch, readLines } from "../lines.js";
 import { splitCells } from "./cells.js";
 import {
@@ -53,6 +53,7 @@ class TableParser<Item> {
   #section?: Section;
   #closestHeader?: { header: Header; lineNumber: number };
   #lineNumber = 0;
+  #charactersAboveHeader = 0;
   #hasRows = false;
   /** The start of a row whose quoted cell goes on in the next line. */
   #openRow?: string;
@@ -97,7 +98,10 @@ class TableParser<Item> {
     }
     const section = this.#section;
     if (!section) {
-      if (!this.#tryHeader(line) && this.#lineNumber > MAX_LINES_ABOVE_HEADER) throw this.#noHeaderError();
+      this.#charactersAboveHeader += line.length;
+      const isLastChance =
+        this.#lineNumber > MAX_LINES_ABOVE_HEADER || this.#charactersAboveHeader > MAX_CHARACTERS_ABOVE_HEADER;
+      if (!this.#tryHeader(line) && isLastChance) throw this.#noHeaderError();
       return undefined;
     }
     const cells = this.#split(line, section.header, mayBeCut);
