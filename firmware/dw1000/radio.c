@@ -101,6 +101,8 @@ void radio_send(const uint8_t *frame, size_t length, int64_t at_ticks) {
   }
 }
 
+bool radio_is_sending(void) { return radio.is_sending; }
+
 static void end_send(bool has_left) {
   radio.is_sending = false;
   if (has_left) {

@@ -18,6 +18,8 @@ uint32_t radio_deadline_us(uint32_t other_us);
 // One frame may wait behind the one that is being sent. A frame that cannot leave on time is dropped and counted.
 void radio_send(const uint8_t *frame, size_t length, int64_t at_ticks);
 
+bool radio_is_sending(void);
+
 int64_t radio_now_ticks(void);
 // Negative for the past; rounded down.
 static inline int32_t radio_uus_between(int64_t from_ticks, int64_t to_ticks) {

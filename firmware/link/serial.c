@@ -1,5 +1,7 @@
 #include "link/serial.h"
 
+#include <string.h>
+
 #include "board/counters.h"
 #include "board/uart.h"
 
@@ -14,12 +16,24 @@ void serial_begin_session(uint16_t session) {
   next_header.sequence = 0;
 }
 
-void serial_send(uint8_t type, const void *payload, size_t length) {
-  uint8_t frame[WIRE_MAX_FRAME_BYTES];
+static size_t encode(uint8_t type, const void *payload, size_t length, uint8_t frame[WIRE_MAX_FRAME_BYTES]) {
   next_header.type = type;
   WireMessage message = {next_header, payload, length};
   next_header.sequence++;
-  if (!uart_write(frame, wire_encode(&message, frame))) counters.serial_drops++;
+  return wire_encode(&message, frame);
+}
+
+void serial_send(uint8_t type, const void *payload, size_t length) {
+  uint8_t frame[WIRE_MAX_FRAME_BYTES];
+  if (!uart_write(frame, encode(type, payload, length, frame))) counters.serial_drops++;
+}
+
+void serial_reply(WireHeader command, CommandResult result, const void *data, size_t length) {
+  uint8_t payload[MAX_PAYLOAD_BYTES], frame[WIRE_MAX_FRAME_BYTES];
+  *(ReplyMessage *)payload = (ReplyMessage){command.session, command.sequence, (uint8_t)result};
+  if (length > 0) memcpy(payload + sizeof(ReplyMessage), data, length);
+  size_t frame_length = encode(MESSAGE_TYPE_REPLY, payload, sizeof(ReplyMessage) + length, frame);
+  while (!uart_write(frame, frame_length)) uart_poll();
 }
 
 SerialResult serial_receive(WireMessage *message) {

@@ -1,13 +1,14 @@
 #include "node/chores.h"
 
-#include "board/clock.h"
 #include "board/counters.h"
 #include "board/panel.h"
 #include "board/timer.h"
 #include "dw1000/radio.h"
 #include "link/serial.h"
+#include "node/management.h"
 #include "node/node.h"
 #include "node/ranging.h"
+#include "update/update.h"
 
 typedef enum { CHECK_CHIP, READ_SENSORS, REPORT_HEALTH, SEND_STATUS, CHORES } Chore;
 #define CHORE_PERIOD_US (US_PER_S / CHORES)
@@ -19,35 +20,35 @@ typedef enum { CHECK_CHIP, READ_SENSORS, REPORT_HEALTH, SEND_STATUS, CHORES } Ch
 static Chore next_chore;
 static uint32_t next_at_us;
 
-static bool belongs_on_air(void) {
-  return node.settings.role != ROLE_UNCONFIGURED && clock_source() != CLOCK_SOURCE_BARE;
-}
-
 static void send_status(void) {
   StatusMessage status = node_status();
   serial_send(MESSAGE_TYPE_STATUS, &status, sizeof status);
 }
 
 // The radio's clock starts again, so the core must too.
-static void start_radio(void) {
+void chores_start_radio(void) {
   ranging_stop();
+  node.is_on_air = false;
   node.radio_state = chip_start((uint8_t)node.settings.radio.crystal_trim);
   if (node.radio_state != RADIO_STATE_READY) return;
   node.sensors = chip_read_sensors();
-  if (belongs_on_air()) ranging_start();
+  node.is_on_air = node_belongs_on_air();
+  if (!node.is_on_air) return;
+  ranging_start();
+  if (!ranging_is_running()) radio_open(&node.settings.radio);
 }
 
 static void restart_radio(void) {
   counters.radio_restarts++;
-  start_radio();
+  chores_start_radio();
 }
 
 static void check_chip(void) {
   if (node.radio_state != RADIO_STATE_READY) {
-    start_radio();
+    chores_start_radio();
   } else if (!chip_is_as_left()) {
     restart_radio();
-  } else if (belongs_on_air() && !ranging_is_running()) {
+  } else if (node.is_on_air && !ranging_is_running()) {
     ranging_start();
   }
 }
@@ -70,21 +71,23 @@ static void show_state(void) {
 }
 
 void chores_start(void) {
-  start_radio();
+  chores_start_radio();
   send_status();
   next_at_us = timer_now_us() + CHORE_PERIOD_US;
 }
 
 static bool has_time(void) {
-  if (!ranging_is_running()) return true;
+  if (!node.is_on_air) return true;
   uint32_t done_us = timer_now_us() + CHORE_ROOM_US;
   return ranging_deadline_us(done_us) == done_us && radio_is_quiet();
 }
 
 void chores_poll(void) {
   if (!timer_is_due(next_at_us) || !(has_time() || timer_is_due(next_at_us + PATIENCE_US))) return;
-  if (ranging_is_running() && !radio_check()) restart_radio();
+  if (node.is_on_air && !radio_check()) restart_radio();
   do_chore(next_chore);
+  update_count_down(CHORE_PERIOD_US / US_PER_MS);
+  if (ranging_seems_deaf()) management_hush(CHORE_PERIOD_US / US_PER_MS);
   show_state();
   next_chore = (next_chore + 1) % CHORES;
   next_at_us += CHORE_PERIOD_US;

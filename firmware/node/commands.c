@@ -1,29 +1,33 @@
 #include "node/commands.h"
 
-#include <string.h>
-
 #include "link/serial.h"
+#include "node/management.h"
 #include "node/node.h"
 #include "node/ranging.h"
+#include "node/relay.h"
+#include "storage/key.h"
 #include "storage/records.h"
 #include "storage/settings.h"
 
-typedef struct __attribute__((packed)) {
-  ReplyMessage header;
-  uint8_t data[MAX_PAYLOAD_BYTES - sizeof(ReplyMessage)];
-  size_t data_length;
+typedef struct {
+  const void *data;
+  size_t length;
+  union {
+    StatusMessage status;
+    Answer answer;
+  };
 } Reply;
 
 static CommandResult answer_with(Reply *reply, const void *data, size_t length) {
-  if (length > sizeof reply->data) return COMMAND_RESULT_BAD_LENGTH;
-  memcpy(reply->data, data, length);
-  reply->data_length = length;
+  if (length > MAX_REPLY_BYTES) return COMMAND_RESULT_BAD_LENGTH;
+  reply->data = data;
+  reply->length = length;
   return COMMAND_RESULT_DONE;
 }
 
 static CommandResult get_status(Reply *reply) {
-  StatusMessage status = node_status();
-  return answer_with(reply, &status, sizeof status);
+  reply->status = node_status();
+  return answer_with(reply, &reply->status, sizeof reply->status);
 }
 
 static CommandResult get_settings(Reply *reply) {
@@ -38,6 +42,14 @@ static CommandResult pass_to_core(const WireMessage *command) {
   return COMMAND_RESULT_DONE;
 }
 
+static CommandResult manage(const WireMessage *command, Reply *reply) {
+  const Request *request = request_in(command->payload, command->length);
+  if (!request) return COMMAND_RESULT_BAD_LENGTH;
+  if (!node.is_on_air) return COMMAND_RESULT_NOT_RANGING;
+  management_obey(request, command->length, true, &reply->answer);
+  return answer_with(reply, &reply->answer.header, reply->answer.length);
+}
+
 static CommandResult carry_out(const WireMessage *command, Reply *reply) {
   if (command->header.version != WIRE_VERSION) return COMMAND_RESULT_OTHER_VERSION;
   switch (command->header.type) {
@@ -49,6 +61,12 @@ static CommandResult carry_out(const WireMessage *command, Reply *reply) {
       return settings_store(command->payload, command->length);
     case COMMAND_TO_CORE:
       return pass_to_core(command);
+    case COMMAND_SET_KEY:
+      return key_store(command->payload, command->length);
+    case COMMAND_MANAGE:
+      return manage(command, reply);
+    case COMMAND_TO_AIR:
+      return node.is_on_air ? relay_begin(command) : COMMAND_RESULT_NOT_RANGING;
     default:
       return COMMAND_RESULT_UNKNOWN_COMMAND;
   }
@@ -57,10 +75,9 @@ static CommandResult carry_out(const WireMessage *command, Reply *reply) {
 bool commands_execute(const WireMessage *command) {
   // A line that echoes would otherwise have the board answer its own answers for ever.
   if (command->header.type < COMMAND_GET_STATUS) return false;
-  Reply reply;
-  reply.data_length = 0;
+  Reply reply = {.length = 0};
   CommandResult result = carry_out(command, &reply);
-  reply.header = (ReplyMessage){command->header.session, command->header.sequence, result};
-  serial_send(MESSAGE_TYPE_REPLY, &reply, sizeof reply.header + reply.data_length);
+  bool is_relayed = command->header.type == COMMAND_TO_AIR && result == COMMAND_RESULT_DONE;
+  if (!is_relayed) serial_reply(command->header, result, reply.data, reply.length);
   return command->header.type == COMMAND_SET_SETTINGS && result == COMMAND_RESULT_DONE;
 }

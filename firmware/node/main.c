@@ -10,29 +10,24 @@
 #include "link/serial.h"
 #include "node/chores.h"
 #include "node/commands.h"
+#include "node/management.h"
 #include "node/node.h"
 #include "node/ranging.h"
-#include "runtime/core.h"
 #include "storage/records.h"
-#include "storage/settings.h"
-
-static void load_settings(Switches switches) {
-  records_open();
-  node.settings.baud = DEFAULT_BAUD;
-  bool ignores_flash = switches.listener && switches.report;
-  node.settings_state = ignores_flash ? SETTINGS_STATE_NONE : settings_load(&node.settings);
-  if (node.settings_state != SETTINGS_STATE_LOADED) return;
-  if (switches.listener) node.settings.role = ROLE_LISTENER;
-  if (switches.listener || switches.report) node.settings.reports_over_usb = true;
-}
+#include "update/update.h"
 
 static void start(void) {
   system_start();
   clock_start();
   chip_connect_pins();
-  load_settings(panel_start());
+  node.switches = panel_start();
+  records_open();
+  update_start(system_reset_cause() == RESET_CAUSE_WATCHDOG || system_reset_cause() == RESET_CAUSE_CRASH);
+  node_load_settings();
   system_read_chip_id(node.chip_id);
-  node.core_crc = crc32(core_built_in_module, core_built_in_module_length);
+  // Boards of one batch share most of their id's bits.
+  node.address = crc32(node.chip_id, CHIP_ID_BYTES);
+  node.core_crc = crc32(update_core().data, update_core().length);
   uart_start(node.settings.baud);
   serial_begin_session(system_next_session());
   sleep_start();
@@ -41,8 +36,14 @@ static void start(void) {
 
 static void serve_radio(void) {
   static CoreInput input;
-  if (!ranging_is_running()) return;
-  if (radio_poll(&input)) ranging_receive(&input);
+  if (!node.is_on_air) return;
+  if (radio_poll(&input)) {
+    if (management_header(input.frame, input.reception.length)) {
+      management_receive(&input);
+    } else {
+      ranging_receive(&input);
+    }
+  }
   ranging_poll();
 }
 
@@ -63,10 +64,11 @@ int main(void) {
     system_feed_watchdog();
     serve_radio();
     bool is_busy = serve_host();
+    if (management_poll()) chores_start_radio();
     chores_poll();
     uart_poll();
     uint32_t deadline_us = timer_now_us() + UART_POLL_PERIOD_US;
-    if (ranging_is_running()) deadline_us = radio_deadline_us(ranging_deadline_us(deadline_us));
+    if (node.is_on_air) deadline_us = management_deadline_us(radio_deadline_us(ranging_deadline_us(deadline_us)));
     if (!is_busy) sleep_until(deadline_us);
   }
 }

@@ -5,9 +5,27 @@
 #include "board/clock.h"
 #include "board/counters.h"
 #include "board/system.h"
+#include "storage/key.h"
+#include "storage/settings.h"
+#include "update/update.h"
 
 Node node;
 BoardCounters counters;
+
+void node_load_settings(void) {
+  const Switches switches = node.switches;
+  node.settings = (Settings){.baud = DEFAULT_BAUD};
+  bool ignores_flash = switches.listener && switches.report;
+  node.settings_state = ignores_flash ? SETTINGS_STATE_NONE : settings_load(&node.settings);
+  if (node.settings_state != SETTINGS_STATE_LOADED) return;
+  if (update_trial_settings()) node.settings = *update_trial_settings();
+  if (switches.listener) node.settings.role = ROLE_LISTENER;
+  if (switches.listener || switches.report) node.settings.reports_over_usb = true;
+}
+
+bool node_belongs_on_air(void) {
+  return node.settings.role != ROLE_UNCONFIGURED && clock_source() != CLOCK_SOURCE_BARE;
+}
 
 StatusMessage node_status(void) {
   StatusMessage status = {
@@ -27,6 +45,8 @@ StatusMessage node_status(void) {
       .temperature_c = node.sensors.temperature_c,
       .supply_v = node.sensors.supply_v,
       .counters = counters,
+      .core_source = update_core_source(),
+      .has_key = key_find() != NULL,
   };
   memcpy(status.chip_id, node.chip_id, CHIP_ID_BYTES);
   return status;

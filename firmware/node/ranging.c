@@ -10,6 +10,7 @@
 #include "link/serial.h"
 #include "node/node.h"
 #include "runtime/core.h"
+#include "update/update.h"
 
 // NULL while no core runs.
 static Mailbox *mailbox;
@@ -17,6 +18,7 @@ static Mailbox *mailbox;
 static int64_t wake_at_ticks = -1;
 // The core's deadline is in radio time, which takes an SPI transaction to read; this is when to look next.
 static uint32_t look_at_us;
+static bool is_muted, has_spoken, has_sent;
 
 void ranging_stop(void) {
   mailbox = NULL;
@@ -25,9 +27,27 @@ void ranging_stop(void) {
 
 bool ranging_is_running(void) { return mailbox != NULL; }
 
+bool ranging_core_spoke(void) { return mailbox && has_spoken; }
+
+void ranging_mute(bool mutes) { is_muted = mutes; }
+
+bool ranging_seems_deaf(void) {
+  static uint32_t frames_before;
+  static bool was_deaf;
+  CoreSource source = update_core_source();
+  bool is_deaf = has_sent && counters.frames_received == frames_before &&
+                 (source == CORE_SOURCE_STORED || source == CORE_SOURCE_ON_TRIAL);
+  // Once may be a round that began just before this call.
+  bool stays_deaf = is_deaf && was_deaf;
+  frames_before = counters.frames_received;
+  was_deaf = is_deaf;
+  has_sent = false;
+  return stays_deaf;
+}
+
 static bool is_sound(CoreFault fault) {
   if (fault == CORE_FAULT_NONE) return true;
-  node.core_fault = fault;
+  if (update_note_fault(fault)) node.core_fault = fault;
   counters.core_restarts++;
   ranging_stop();
   return false;
@@ -36,8 +56,14 @@ static bool is_sound(CoreFault fault) {
 static bool run(CoreEvent event) {
   if (!is_sound(core_run(event))) return false;
   const CoreOutput *output = &mailbox->output;
-  if (output->frame_length > 0) radio_send(output->frame, output->frame_length, output->send_at_ticks);
-  if (output->message_length > 0) serial_send((uint8_t)output->message_type, output->message, output->message_length);
+  if (output->frame_length > 0 && !is_muted) {
+    radio_send(output->frame, output->frame_length, output->send_at_ticks);
+    has_sent = true;
+  }
+  if (output->message_length > 0) {
+    serial_send((uint8_t)output->message_type, output->message, output->message_length);
+    has_spoken = true;
+  }
   if (output->wake_at_ticks != wake_at_ticks) {
     wake_at_ticks = output->wake_at_ticks;
     look_at_us = timer_now_us();
@@ -52,20 +78,34 @@ static bool run_with_sensors(CoreEvent event) {
   return run(event);
 }
 
-void ranging_start(void) {
-  ranging_stop();
-  if (!is_sound(core_load(core_built_in_module, core_built_in_module_length))) return;
+static void start_core(void) {
+  Record module = update_core();
+  uint32_t crc = crc32(module.data, module.length);
+  // Another core's faults are not this one's, though they stay on show while the built-in core stands in for it.
+  if (crc != node.core_crc && update_core_source() != CORE_SOURCE_FELL_BACK) node.core_fault = CORE_FAULT_NONE;
+  node.core_crc = crc;
+  has_spoken = false;
+  if (!is_sound(core_load(module.data, module.length))) return;
   mailbox = core_mailbox();
   mailbox->settings = node.settings;
-  // Boards of one batch share most of their id's bits.
-  mailbox->seed = crc32(node.chip_id, CHIP_ID_BYTES);
+  mailbox->seed = node.address;
   // A frame that came while the core was compiled is older than the core's clock.
   radio_open(&node.settings.radio);
   serial_begin_session(system_next_session());
   if (run_with_sensors(CORE_EVENT_START)) run_with_sensors(CORE_EVENT_HEALTH);
 }
 
+void ranging_start(void) {
+  ranging_stop();
+  // A stored core that cannot start gives way after a few tries. The built-in one is tried again by a chore.
+  for (bool has_fallback = true; has_fallback && !mailbox && !update_holds_core();) {
+    has_fallback = update_core_source() == CORE_SOURCE_STORED;
+    start_core();
+  }
+}
+
 void ranging_receive(const CoreInput *input) {
+  if (!mailbox || is_muted) return;
   memcpy(&mailbox->input, input, offsetof(CoreInput, frame) + input->reception.length);
   if (!run(CORE_EVENT_RECEIVED)) ranging_start();
 }

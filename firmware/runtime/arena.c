@@ -2,13 +2,12 @@
 
 #include <string.h>
 
+#include "layout.h"
 #include "m3_core.h"
 
-// What is left of 88 KiB after 8 for the stack and 12 for the rest of the firmware.
-#define ARENA_BYTES (68 * 1024)
 #define ALIGNMENT 8
 
-static _Alignas(ALIGNMENT) uint32_t arena[ARENA_BYTES / sizeof(uint32_t)];
+static _Alignas(ALIGNMENT) uint32_t arena[CORE_ARENA_BYTES / sizeof(uint32_t)];
 static uint32_t *frames_end;
 static uint8_t *newest;
 // Only the newest block can be given back, which is all that wasm3 needs while it loads a module.
@@ -21,6 +20,9 @@ void arena_reset(void) {
   newest_bytes = 0;
   ran_out = false;
 }
+
+_Static_assert(sizeof arena >= MAX_MODULE_BYTES, "the arena holds a module while it is received");
+uint8_t *arena_lend(void) { return (uint8_t *)arena; }
 
 bool arena_ran_out(void) { return ran_out; }
 

@@ -5,6 +5,8 @@
 #include <stdint.h>
 
 void arena_reset(void);
+// At least MAX_MODULE_BYTES, for use while no core is loaded.
+uint8_t *arena_lend(void);
 
 // Whether any request since the reset was refused. wasm3 reports that under several names.
 bool arena_ran_out(void);

@@ -74,6 +74,11 @@ Record records_find(RecordType type) {
   return (Record){(const uint8_t *)(record + RECORD_HEADER_WORDS), length_of(record)};
 }
 
+uint32_t records_find_word(RecordType type) {
+  const uint32_t *record = store.newest[type];
+  return record && length_of(record) == sizeof *record ? record[RECORD_HEADER_WORDS] : 0;
+}
+
 static bool program_bytes(const uint32_t *to, const uint8_t *bytes, size_t length) {
   for (size_t at = 0; at < length; at += sizeof *to) {
     uint32_t word = FLASH_ERASED_WORD;

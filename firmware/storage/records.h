@@ -9,7 +9,14 @@
 #define MAX_RECORD_TYPE 15
 #define MAX_RECORD_BYTES 0x4000
 
-typedef enum { RECORD_SETTINGS = 1 } RecordType;
+typedef enum {
+  RECORD_SETTINGS = 1,
+  RECORD_KEY,
+  RECORD_COUNTER,
+  RECORD_CORE_CHOICE,
+  RECORD_CORE_A,
+  RECORD_CORE_B
+} RecordType;
 
 // `data` is NULL if there is no such record. It points into flash, and is valid until the next write.
 typedef struct {
@@ -20,5 +27,7 @@ typedef struct {
 // Reads the flash afresh; call it before the others.
 void records_open(void);
 Record records_find(RecordType type);
-// Once in some hundreds of writes, this erases a sector.
+// Of a record that is one word. Zero if there is none.
+uint32_t records_find_word(RecordType type);
+// Once in every 128 KiB, this erases a sector.
 bool records_write(RecordType type, const void *data, size_t length);

@@ -1,10 +1,13 @@
 import type { Command } from "commander";
 import { UsageError } from "../errors.js";
+import { readKey } from "../formats/key.js";
 import { readUnsurveyedSite } from "../formats/site.js";
 import { baudRatesFrom } from "../link/baud.js";
 import { connectorFor } from "../link/line.js";
 import { findFaults } from "../link/status.js";
-import { DEFAULT_TIMEOUT_S } from "../node/client.js";
+import { Gateway } from "../manage/gateway.js";
+import { networkOf, type SettingsUpdate, updateSettings } from "../manage/update-settings.js";
+import { DEFAULT_TIMEOUT_S, withBoard } from "../node/client.js";
 import {
   chooseSettings,
   configureBoard,
@@ -13,22 +16,52 @@ import {
   warnOfUnloaded,
 } from "../node/configure.js";
 import { describeNode } from "../node/listing.js";
+import type { UnsurveyedSite } from "../site/schema.js";
+import { setKey } from "./node-key.js";
+import { addRemoteOptions, createProgress, loadRemote, printResults, type RemoteFlags } from "./node-remote.js";
 import { addCalibrationFiles, calibrationOption, timeoutOption } from "./options.js";
 import { printable, printWarning } from "./warnings.js";
 
-interface ConfigureFlags extends NodeChoice {
+interface ConfigureFlags extends NodeChoice, RemoteFlags {
   site: string;
+  from?: string;
   calibration?: string[];
   port?: string;
   timeout: number;
 }
 
+async function configureByRadio(
+  site: UnsurveyedSite,
+  remote: Pick<SettingsUpdate, "choice" | "key">,
+  flags: ConfigureFlags,
+): Promise<void> {
+  const from = flags.from === undefined ? undefined : networkOf(await readUnsurveyedSite(flags.from, printWarning));
+  warnOfUnloaded(site, chooseSettings(site, { id: site.anchors[0].id }), printWarning);
+  await withBoard(
+    connectorFor(flags.port, baudRatesFrom(site.ranging.baud)),
+    { timeoutS: flags.timeout },
+    async (board) => {
+      const gateway = await Gateway.open(board);
+      const update = { site, ...remote, from, progress: createProgress(), warn: printWarning };
+      printResults(await updateSettings(gateway, update), gateway.timeS);
+    },
+  );
+}
+
 async function configure(flags: ConfigureFlags): Promise<void> {
-  if (flags.id === undefined && !flags.listener) {
+  const remote = loadRemote(flags);
+  if (remote ? flags.id !== undefined || flags.listener || flags.reportUsb : flags.from !== undefined) {
+    throw new UsageError(
+      "--id, --listener and --report-usb are for the board on USB, and --from is for --all or --nodes",
+    );
+  }
+  if (!remote && flags.id === undefined && !flags.listener) {
     throw new UsageError("say what the board is, with --id N for a tag or anchor, or --listener");
   }
   const site = await readUnsurveyedSite(flags.site, printWarning);
   site.calibration = await addCalibrationFiles(site.calibration, flags.calibration);
+  if (remote) return configureByRadio(site, remote, flags);
+  const key = flags.key === undefined ? undefined : readKey(flags.key);
   const settings = chooseSettings(site, flags);
   warnOfUnloaded(site, settings, printWarning);
   warnOfDeafAnchor(site, settings, printWarning);
@@ -36,6 +69,7 @@ async function configure(flags: ConfigureFlags): Promise<void> {
   const { port, status, changed } = await configureBoard(connect, settings, { timeoutS: flags.timeout });
   const outcome = changed ? "is now" : "was already";
   console.error(`The board on ${printable(port)} ${outcome} ${describeNode(settings)}; its settings are verified.`);
+  if (key) await setKey(connect, key, flags.timeout);
   findFaults(status).forEach(printWarning);
   if (status.role !== settings.role) {
     const message = `it runs as ${describeNode(status)} while its DIP switch on PC0 is closed; open that, and restart it`;
@@ -44,14 +78,16 @@ async function configure(flags: ConfigureFlags): Promise<void> {
 }
 
 export function addNodeConfigureCommand(node: Command): void {
-  node
+  const command = node
     .command("configure")
-    .description("give a board its role and its site's settings")
+    .description("give a board its role and its site's settings, or mounted nodes new settings by radio")
     .requiredOption("--site <file>", "site file (YAML)")
     .addOption(calibrationOption())
     .option("--id <n>", "which of the site's tags or anchors the board is")
     .option("--listener", "make it a listener, which passes all ranges to its USB port")
-    .option("--report-usb", "make a tag or anchor report over USB too")
+    .option("--report-usb", "make a tag or anchor report over USB too");
+  addRemoteOptions(command, "the site's key: for --all and --nodes, or else to store on the board")
+    .option("--from <file>", "an earlier site file, in whose radio mode to look for nodes too")
     .option("--port <port>", "serial port, or tcp://HOST:PORT (default: the Nucleo on USB)")
     .addOption(timeoutOption(DEFAULT_TIMEOUT_S))
     .action(configure);

@@ -5,7 +5,7 @@ import { connectorFor } from "../link/line.js";
 import { findNucleos } from "../link/ports.js";
 import { listSerialPorts } from "../link/serial.js";
 import { DEFAULT_TIMEOUT_S } from "../node/client.js";
-import { inspectBoard } from "../node/inspect.js";
+import { inspectBoard, type Inspection, withoutRepeats } from "../node/inspect.js";
 import { formatInspection, formatInspectionsJson } from "../node/listing.js";
 import { timeoutOption } from "./options.js";
 import { printable } from "./warnings.js";
@@ -13,14 +13,20 @@ import { printable } from "./warnings.js";
 interface ListFlags {
   port?: string;
   json?: boolean;
+  usbOnly?: boolean;
   timeout: number;
 }
 
-async function list({ port, json, timeout }: ListFlags): Promise<void> {
+async function list({ port, json, timeout, usbOnly }: ListFlags): Promise<void> {
   const ports = port === undefined ? await findNucleos(listSerialPorts) : [port];
-  const inspections = await Promise.all(
-    ports.map((each) => inspectBoard(each, connectorFor(each, baudRatesFrom()), { timeoutS: timeout })),
-  );
+  const found: Inspection[] = [];
+  // One at a time, or their calls would collide on the air.
+  for (const each of ports) {
+    found.push(
+      ...(await inspectBoard(each, connectorFor(each, baudRatesFrom()), { timeoutS: timeout, byRadio: !usbOnly })),
+    );
+  }
+  const inspections = withoutRepeats(found);
   console.log(
     json ? formatInspectionsJson(inspections) : inspections.flatMap(formatInspection).map(printable).join("\n"),
   );
@@ -31,8 +37,9 @@ async function list({ port, json, timeout }: ListFlags): Promise<void> {
 export function addNodeListCommand(node: Command): void {
   node
     .command("list")
-    .description("show each attached board's role, firmware, state and counters")
+    .description("show the role, firmware, state and counters of each board on USB, and of each node in their reach")
     .option("--port <port>", "serial port, or tcp://HOST:PORT (default: every Nucleo on USB)")
+    .option("--usb-only", "leave the radio alone")
     .option("--json", "print JSON")
     .addOption(timeoutOption(DEFAULT_TIMEOUT_S))
     .action(list);

@@ -1,9 +1,18 @@
 import type { Command } from "commander";
 import { addNodeConfigureCommand } from "./node-configure.js";
 import { addNodeFlashCommand } from "./node-flash.js";
+import { addNodeKeyCommand } from "./node-key.js";
 import { addNodeListCommand } from "./node-list.js";
+import { addNodeUpdateCommand } from "./node-update.js";
 
 export function addNodeCommand(program: Command): void {
-  const node = program.command("node").description("flash, configure and list boards");
-  for (const add of [addNodeFlashCommand, addNodeConfigureCommand, addNodeListCommand]) add(node);
+  const node = program.command("node").description("flash, configure, list and update boards");
+  for (const add of [
+    addNodeFlashCommand,
+    addNodeConfigureCommand,
+    addNodeKeyCommand,
+    addNodeListCommand,
+    addNodeUpdateCommand,
+  ])
+    add(node);
 }

@@ -20,6 +20,12 @@ export const Command = {
   SetSettings: 0x83,
   /** The payload, of at most a frame's length, goes to the core as a Command event. */
   ToCore: 0x84,
+  /** The payload is the site's key, or empty to remove it. Nothing reads it back. */
+  SetKey: 0x85,
+  /** The payload is a request of management.ts for this board, which trusts it. The Reply's data is the answer. */
+  Manage: 0x86,
+  /** Sends such a request by radio. The Reply comes when the answers have. */
+  ToAir: 0x87,
 } as const;
 
 export const CommandResult = {
@@ -75,6 +81,9 @@ export const CoreFault = {
   StackOverflow: 7,
 } as const;
 
+/** `FellBack`: the stored core kept failing, so the built-in one runs until the next update or power-on. */
+export const CoreSource = { BuiltIn: 0, Stored: 1, OnTrial: 2, FellBack: 3 } as const;
+
 /** The firmware's counts since it started: traffic, and then one for each cause of loss. */
 export const BoardCounters = new Struct("BoardCounters", {
   framesReceived: "u32",
@@ -125,4 +134,6 @@ export const StatusMessage = new Struct("StatusMessage", {
   /** All zeros on a bare clock. */
   chipId: ["u8", CHIP_ID_BYTES],
   counters: BoardCounters,
+  coreSource: "u8",
+  hasKey: "u8",
 });

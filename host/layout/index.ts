@@ -2,6 +2,7 @@
 export * from "./board.js";
 export * from "./frames.js";
 export * from "./mailbox.js";
+export * from "./management.js";
 export * from "./messages.js";
 export * from "./settings.js";
 export * from "./units.js";

@@ -1,5 +1,13 @@
 /** What a board's Status message means, in words. */
-import { ClockSource, CoreFault, RadioState, ResetCause, SettingsState, type StatusMessage } from "../layout/index.js";
+import {
+  ClockSource,
+  CoreFault,
+  CoreSource,
+  RadioState,
+  ResetCause,
+  SettingsState,
+  type StatusMessage,
+} from "../layout/index.js";
 import type { RecordOf } from "../layout/struct.js";
 import type { Warn, Warning } from "../types.js";
 
@@ -59,6 +67,7 @@ const CORE: Record<keyof typeof CoreFault, string> = {
   StackOverflow: `the ranging core ran out of stack, and was restarted; ${REPORT}`,
 };
 
+const FELL_BACK = 'the stored core keeps failing, so the built-in one runs; replace it with "uwbloc node update"';
 const NOT_REPORTING =
   'the board does not report ranges over USB; use the listener, or run "uwbloc node configure" with --report-usb';
 
@@ -90,12 +99,15 @@ export function isOnAir({ settingsState, radioState, clockSource }: Status): boo
 /** What needs mending. */
 export function findFaults(status: Status): Warning[] {
   const { radio, settings, clock, reset, core } = explainStatus(status);
+  const storedCore = `${core.split(";")[0]}; it came by "uwbloc node update", so mend it or put the usual one back`;
   const checks: [isFault: boolean, code: string, message: string][] = [
     [status.radioState !== RadioState.Ready, "radio-fault", radio],
     [status.settingsState !== SettingsState.Loaded, "unconfigured", settings],
     [status.clockSource > ClockSource.Internal, "clock-fault", clock],
     [status.resetCause > ResetCause.Software, "firmware-fault", reset],
-    [status.coreFault !== CoreFault.None, "core-fault", core],
+    [status.coreFault !== CoreFault.None && status.coreSource === CoreSource.BuiltIn, "core-fault", core],
+    [status.coreFault !== CoreFault.None && status.coreSource === CoreSource.Stored, "core-fault", storedCore],
+    [status.coreSource === CoreSource.FellBack, "core-fell-back", FELL_BACK],
   ];
   return checks.flatMap(([isFault, code, message]) => (isFault ? [{ code, message }] : []));
 }

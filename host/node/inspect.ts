@@ -4,15 +4,26 @@ import { HealthMessage, MessageType } from "../layout/index.js";
 import type { Connect } from "../link/connection.js";
 import type { Health } from "../link/ranges.js";
 import { isOnAir, type Status } from "../link/status.js";
+import { Gateway } from "../manage/gateway.js";
+import { callRoll } from "../manage/roll.js";
 import { type ClientOptions, withBoard } from "./client.js";
 
 /** Health comes every second, but never from a core that will not start. */
 const HEALTH_WAIT_MS = 1500;
 
-export type Inspection = { port: string; status: Status; health?: Health } | { port: string; error: string };
+/** `isRemote`: it was heard by radio, through the board on `port`. */
+export type Inspection =
+  { port: string; status: Status; health?: Health; isRemote?: boolean } | { port: string; error: string };
 
-/** A board that cannot be reached gives its reason, so that it does not hide the others. */
-export async function inspectBoard(port: string, connect: Connect, options: ClientOptions = {}): Promise<Inspection> {
+/**
+ * The board, and with `byRadio` the nodes in its reach. A board that cannot be reached gives its reason, so that it
+ * does not hide the others.
+ */
+export async function inspectBoard(
+  port: string,
+  connect: Connect,
+  options: ClientOptions & { byRadio?: boolean } = {},
+): Promise<Inspection[]> {
   try {
     return await withBoard(connect, options, async (board) => {
       const heard = board.next(
@@ -21,10 +32,27 @@ export async function inspectBoard(port: string, connect: Connect, options: Clie
       );
       const status = await board.getStatus();
       const message = isOnAir(status) ? await heard : undefined;
-      return { port, status, health: message && HealthMessage.decode(message.payload) };
+      const gateway = options.byRadio && isOnAir(status) ? await Gateway.open(board) : undefined;
+      const others = gateway ? await callRoll(gateway, gateway.settings, true) : [];
+      return [
+        { port, status, health: message && HealthMessage.decode(message.payload) },
+        ...others.map((other) => ({ port, status: other.status, isRemote: true })),
+      ];
     });
   } catch (error) {
-    if (error instanceof InputError) return { port, error: error.message };
+    if (error instanceof InputError) return [{ port, error: error.message }];
     throw error;
   }
+}
+
+/** A node that several boards hear is listed once, and not by radio at all if it is on USB. */
+export function withoutRepeats(inspections: readonly Inspection[]): Inspection[] {
+  const chipOf = (inspection: Inspection): string | undefined =>
+    "status" in inspection ? inspection.status.chipId.join() : undefined;
+  const isRemote = (inspection: Inspection): boolean => "status" in inspection && inspection.isRemote === true;
+  const listed = inspections.filter((inspection) => !isRemote(inspection));
+  for (const inspection of inspections.filter(isRemote)) {
+    if (!listed.some((other) => chipOf(other) === chipOf(inspection))) listed.push(inspection);
+  }
+  return listed;
 }

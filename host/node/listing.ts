@@ -3,6 +3,7 @@ import {
   Calibrated,
   ClockSource,
   CoreFault,
+  CoreSource,
   FIRMWARE_VERSION,
   RadioState,
   ResetCause,
@@ -19,6 +20,8 @@ const wordsFor = (values: Record<string, number>, value: number): string =>
   inWords(nameOf(values, value) ?? `unknown ${value}`);
 const snakeCase = (words: string): string => words.replaceAll(" ", "_");
 const hex = (value: number, digits: number): string => value.toString(16).padStart(digits, "0");
+
+export const coreHash = (crc: number): string => hex(crc, 8);
 
 /** Such as "anchor 3". */
 export function describeNode({ role, id }: Pick<Status, "role" | "id">): string {
@@ -39,7 +42,11 @@ export function formatInspection(inspection: Inspection): string[] {
   const faults = findFaults(status).map(({ message }) => message);
   const notes = [clock, reset].filter((sentence) => !faults.includes(sentence));
   const rows = [
-    ["firmware", `${describeFirmware(status)}, core ${hex(status.coreCrc, 8)}`],
+    [
+      "firmware",
+      `${describeFirmware(status)}, core ${coreHash(status.coreCrc)} (${wordsFor(CoreSource, status.coreSource)})`,
+    ],
+    ["key", status.hasKey ? "set" : "none, so changes by radio are off"],
     ["uptime", `${status.uptimeS} s`],
     ["radio", status.radioState === RadioState.Ready ? `ready${sensors}` : "not working"],
     ["counters", describeBoardCounters(status, health)],
@@ -47,7 +54,7 @@ export function formatInspection(inspection: Inspection): string[] {
     ...faults.map((sentence) => ["fault", sentence]),
   ];
   return [
-    `${port}: ${describeNode(status)}${status.reportsOverUsb ? ", reports over USB" : ""}`,
+    `${inspection.isRemote ? "by radio" : port}: ${describeNode(status)}${status.reportsOverUsb ? ", reports over USB" : ""}`,
     ...rows.map(([label, text]) => `  ${label.padEnd(10)}${text}`),
   ];
 }
@@ -59,10 +66,13 @@ function toJson(inspection: Inspection): object {
   const hasRadio = status.radioState === RadioState.Ready;
   return {
     port,
+    by_radio: inspection.isRemote === true,
     id: status.role === Role.Unconfigured ? null : String(status.id),
     role: snakeCase(wordsFor(Role, status.role)),
     firmware_version: status.firmwareVersion,
-    core_crc: hex(status.coreCrc, 8),
+    core_crc: coreHash(status.coreCrc),
+    core_source: snakeCase(wordsFor(CoreSource, status.coreSource)),
+    has_key: status.hasKey !== 0,
     chip_id: status.chipId.map((byte) => hex(byte, 2)).join(""),
     uptime_s: status.uptimeS,
     reports_over_usb: status.reportsOverUsb !== 0,

@@ -1,0 +1,51 @@
+import { type Command, Option } from "commander";
+import { UsageError } from "../errors.js";
+import { createKeyFile, readKey } from "../formats/key.js";
+import { Command as BoardCommand } from "../layout/index.js";
+import { baudRatesFrom } from "../link/baud.js";
+import type { Connect } from "../link/connection.js";
+import { connectorFor } from "../link/line.js";
+import { DEFAULT_TIMEOUT_S, withBoard } from "../node/client.js";
+import { timeoutOption } from "./options.js";
+import { printable } from "./warnings.js";
+
+interface KeyFlags {
+  new?: boolean;
+  remove?: boolean;
+  port?: string;
+  timeout: number;
+}
+
+/** With no key, it removes the board's. */
+export async function setKey(connect: Connect, key: Uint8Array | undefined, timeoutS: number): Promise<void> {
+  await withBoard(connect, { timeoutS }, async (board) => {
+    await board.request(BoardCommand.SetKey, key);
+    const outcome = key ? "now has the key" : "now has no key, and refuses every change by radio";
+    console.error(`The board on ${printable(board.port)} ${outcome}.`);
+  });
+}
+
+async function runKey(path: string | undefined, flags: KeyFlags): Promise<void> {
+  if ((path === undefined) !== (flags.remove === true)) throw new UsageError("give a key file, or else --remove");
+  if (path !== undefined && flags.new) {
+    createKeyFile(path);
+    console.error(
+      `Made ${printable(path)}. Keep it secret, and keep a copy: without it, every change needs a USB cable.`,
+    );
+    return;
+  }
+  const key = path === undefined ? undefined : readKey(path);
+  await setKey(connectorFor(flags.port, baudRatesFrom()), key, flags.timeout);
+}
+
+export function addNodeKeyCommand(node: Command): void {
+  node
+    .command("key")
+    .description("give the board on USB the site's key, which allows changes by radio")
+    .argument("[file]", "the key")
+    .addOption(new Option("--new", "only make the file, with a new key").conflicts(["remove", "port"]))
+    .option("--remove", "take the board's key away")
+    .option("--port <port>", "serial port, or tcp://HOST:PORT (default: the Nucleo on USB)")
+    .addOption(timeoutOption(DEFAULT_TIMEOUT_S))
+    .action(runKey);
+}

@@ -1,0 +1,65 @@
+/** What the commands that change nodes by radio share. */
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { InputError, UsageError } from "../errors.js";
+import { readKey } from "../formats/key.js";
+import { type Choice, idOf } from "../manage/choice.js";
+import type { Progress } from "../manage/delivery.js";
+import type { NodeResult } from "../manage/outcomes.js";
+import { describeNode } from "../node/listing.js";
+
+export interface RemoteFlags {
+  all?: boolean;
+  nodes?: string[];
+  key?: string;
+}
+
+function parseIds(text: string): string[] {
+  if (/^\d+(,\d+)*$/.test(text.replaceAll(" ", "")))
+    return [...new Set(text.split(",").map((id) => String(Number(id))))];
+  throw new InvalidArgumentError("Expected ids with commas between them, such as 1,2,101.");
+}
+
+export function addRemoteOptions(command: Command, keyUse: string): Command {
+  return command
+    .addOption(new Option("--all", "every node in radio reach, and the board on USB").conflicts("nodes"))
+    .option("--nodes <ids>", "these nodes, by radio: 1,2,101", parseIds)
+    .option("--key <file>", keyUse);
+}
+
+/** Undefined if the flags name no node, which leaves the board on USB. */
+export function loadRemote({ all, nodes, key }: RemoteFlags): { choice: Choice; key: Uint8Array } | undefined {
+  const choice = all ? "all" : nodes;
+  if (!choice) return undefined;
+  if (key === undefined) throw new UsageError(`changes by radio need the site's key: give --key FILE`);
+  return { choice, key: readKey(key) };
+}
+
+/** On a terminal each step redraws its own line. Elsewhere it is printed at every quarter. */
+export function createProgress(): Progress {
+  let [lastStep, lastLine] = ["", ""];
+  return (step, share) => {
+    const { isTTY } = process.stderr;
+    const percent = share === undefined ? "" : ` ${isTTY ? Math.floor(100 * share) : 25 * Math.floor(4 * share)} %`;
+    const line = `${step}…${percent}`;
+    if (line === lastLine) return;
+    if (isTTY && step === lastStep) {
+      process.stderr.moveCursor(0, -1);
+      process.stderr.clearLine(0);
+    }
+    console.error(line);
+    [lastStep, lastLine] = [step, line];
+  };
+}
+
+/** Fails the command if any node failed. */
+export function printResults(results: readonly NodeResult[], timeS: number): void {
+  const nameOf = ({ node }: NodeResult): string =>
+    "id" in node ? `node ${node.id}` : describeNode(node.status) + (node.network ? "" : ", on USB");
+  const width = Math.max(...results.map((result) => nameOf(result).length));
+  for (const result of results.toSorted((a, b) => Number(idOf(a.node)) - Number(idOf(b.node)))) {
+    console.log(`${nameOf(result).padEnd(width)}  ${result.isDone ? "ok    " : "FAILED"}  ${result.text}`);
+  }
+  const failures = results.filter(({ isDone }) => !isDone).length;
+  if (failures > 0) throw new InputError(`${failures} of ${results.length} nodes failed`);
+  console.error(`Done in ${timeS.toFixed(1)} s.`);
+}
