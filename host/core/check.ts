@@ -19,6 +19,7 @@ const MAGIC = "\0asm";
 const SECTION_START = 8;
 /** wasm3 forgets any further names of a function. */
 const MAX_NAMES = 3;
+const MAX_FRAME_SLOTS = 2 * MAX_CORE_STACK_HEIGHT;
 /** The compiler has 4 KiB of C stack. A tenth is left for its callers, and for another version of gcc. */
 const MAX_NESTING_BYTES = 3700;
 
@@ -80,12 +81,18 @@ function checkExports({ exports, functions, globals }: Contents, wanted: Record<
 
 function checkFit(contents: Contents): number {
   const { arenaBytes, functions } = estimateCompiled(contents);
-  for (const [index, { stackHeight, nestingBytes }] of functions.entries()) {
+  for (const [index, { frameSlots, stackHeight, nestingBytes, strandsOperands }] of functions.entries()) {
     const name = functionName(contents, index);
     if (stackHeight > MAX_CORE_STACK_HEIGHT) {
       refuse(
         `${name} has ${stackHeight} arguments, locals and operands at once; the limit is ${MAX_CORE_STACK_HEIGHT}`,
       );
+    }
+    if (frameSlots >= MAX_FRAME_SLOTS) {
+      refuse(`${name} needs ${frameSlots} words for its values at once; the limit is ${MAX_FRAME_SLOTS - 1}`);
+    }
+    if (strandsOperands) {
+      refuse(`${name} branches with an f32 over other operands, which a board cannot compile; pass it in a local`);
     }
     if (nestingBytes > MAX_NESTING_BYTES) refuse(`${name} nests its blocks too deep for a board to compile; split it`);
   }

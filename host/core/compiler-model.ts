@@ -28,10 +28,14 @@ export interface FunctionCost {
   stackHeight: number;
   /** What the compiler's recursion into the deepest block takes of the C stack. */
   nestingBytes: number;
+  /** Whether a branch takes an f32 out of a block and leaves other operands behind, on which wasm3 crashes. */
+  strandsOperands: boolean;
 }
 
 /** From the depth at which each kind overflows on the emulated board. */
 const NESTING_BYTES: Record<string, number> = { function: 0, block: 104, loop: 104, if: 136, else: 168 };
+/** In place of a slot, for the stack's record of a block's result. */
+const RECORD = Infinity;
 const UNARY = /\.(eqz|clz|ctz|popcnt|abs|neg|ceil|floor|trunc$|nearest|sqrt|wrap|extend|load)/;
 const CONVERSION = /\.(trunc_|convert|reinterpret)/;
 const COMPARISON = /\.(eqz?|ne|[lg][te](_.)?)$/;
@@ -46,6 +50,7 @@ class Compilation {
   readonly #blocks: Block[] = [];
   #mostOperands = 0;
   #nestingBytes = 0;
+  #strandsOperands = false;
 
   constructor(
     private readonly contents: Contents,
@@ -62,7 +67,12 @@ class Compilation {
     for (const instruction of code) this.#compile(instruction);
     this.pages.close();
     const stackHeight = params.length + locals.length + this.#mostOperands;
-    return { frameSlots: this.#frame.size, stackHeight, nestingBytes: this.#nestingBytes };
+    return {
+      frameSlots: this.#frame.size,
+      stackHeight,
+      nestingBytes: this.#nestingBytes,
+      strandsOperands: this.#strandsOperands,
+    };
   }
 
   get #block(): Block {
@@ -141,7 +151,7 @@ class Compilation {
     const result = type === undefined ? undefined : { ...this.#pushResult(type) };
     if (result) {
       this.#pop();
-      this.#push(result.type, Infinity);
+      this.#push(result.type, RECORD);
     }
     const { isUnreachable } = this.#block;
     this.#blocks.push({ kind, result, outerHeight, height: this.#stack.length, isUnreachable });
@@ -176,6 +186,9 @@ class Compilation {
     if (target.kind === "loop") return this.#emit(2);
     if (this.#block.isUnreachable) return;
     if (target.kind === "function") return this.#return();
+    const below = this.#peek(1);
+    if (target.result?.slot === REGISTER && !(below.slot === RECORD && isFloat(below.type)))
+      this.#strandsOperands = true;
     this.#deliver(target);
     this.#emit(1);
   }

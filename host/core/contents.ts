@@ -156,12 +156,8 @@ export function readContents(bytes: Uint8Array): Contents {
       case "CODE_OPERATOR": {
         const operator = result as IOperatorInformation;
         const name = wasmparser.OperatorCodeNames[operator.code] ?? "an unknown instruction";
-        code.push({
-          ...operator,
-          name,
-          blockType: operator.blockType && signatureOf(operator.blockType),
-          end: position,
-        });
+        const blockType = operator.blockType && signatureOf(operator.blockType);
+        code.push(Object.assign(operator as Omit<Instruction, "name" | "end">, { name, blockType, end: position }));
       }
     }
   }

@@ -47,7 +47,8 @@ function* missingFeatures(contents: Contents): Generator<[feature: string | unde
   const { functions, globals, memories, sections, bytes } = contents;
   for (const [index, body] of functions.entries()) {
     const name = functionName(contents, index);
-    for (const instruction of body.code) yield [missingInInstruction(instruction), `${instruction.name} in ${name}`];
+    const culprit = body.code.find(missingInInstruction);
+    if (culprit) yield [missingInInstruction(culprit), `${culprit.name} in ${name}`];
     yield [missingInSignature(body), `in the type of ${name}`];
     yield [missingType(body.locals), `in a local of ${name}`];
   }
