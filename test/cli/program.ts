@@ -5,9 +5,11 @@ import { expect } from "vitest";
 import { packagePath } from "../../host/paths.js";
 import { until } from "../link/pty.js";
 
+const FROM_SOURCE = ["--import", "tsx", packagePath("host/cli/main.ts")];
+
 /** `onTestFinished` must be the test's own, since tests may run concurrently. */
-export function startProgram(onTestFinished, args, env = {}) {
-  const child = spawn(process.execPath, ["--import", "tsx", packagePath("host/cli/main.ts"), ...args], {
+export function startProgram(onTestFinished, args, env = {}, program = FROM_SOURCE) {
+  const child = spawn(process.execPath, [...program, ...args], {
     env: { ...process.env, ...env },
   });
   onTestFinished(() => void child.kill());
@@ -23,7 +25,7 @@ export function startProgram(onTestFinished, args, env = {}) {
   return run;
 }
 
-export async function runProgram(onTestFinished, args, env) {
-  const run = startProgram(onTestFinished, args, env);
+export async function runProgram(onTestFinished, args, env, program) {
+  const run = startProgram(onTestFinished, args, env, program);
   return { status: await run.exit, stdout: run.stdout, stderr: run.stderr };
 }

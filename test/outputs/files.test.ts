@@ -7,7 +7,7 @@ import { McapIndexedReader } from "@mcap/core";
 import { describe, expect, it } from "vitest";
 import { formatOf, openPositions } from "../../host/outputs/files.js";
 import { poseMessage, poseTopic, toCdr } from "../../host/outputs/ros.js";
-import { runProgram } from "../cli/program.js";
+import { runProgram } from "./program.js";
 import { fixAt, near, scratch, stillLog, WITH_ANCHORS } from "./support.js";
 
 /** ROS 2 Humble's own definition, which owes nothing to the one in the file. */

@@ -5,7 +5,7 @@ import { SourceClock } from "../../host/outputs/clock.js";
 import { prepareDestinations } from "../../host/outputs/destinations.js";
 import { MavlinkEncoder, toNed } from "../../host/outputs/mavlink-messages.js";
 import { ResetCounter, Throttle, VehicleTag } from "../../host/outputs/mavlink-rules.js";
-import { runProgram, startProgram } from "../cli/program.js";
+import { runProgram, startProgram } from "./program.js";
 import { ANCHORS, Board } from "../link/board.js";
 import { hasPty, plugIn, until } from "../link/pty.js";
 import { fixAt, mavlinkReader, near, scratch, stillLog, tcpServer, udpAutopilot, WITH_ANCHORS } from "./support.js";

@@ -5,7 +5,7 @@ import { userInfo } from "node:os";
 import { describe, expect, it } from "vitest";
 import { ReportFlag } from "../../host/layout/index.js";
 import { findMosquitto } from "../../tools/system.js";
-import { runProgram, startProgram } from "../cli/program.js";
+import { runProgram, startProgram } from "./program.js";
 import { Board } from "../link/board.js";
 import { until } from "../link/pty.js";
 import { distancesM, scratch, stillLog, tcpServer, WITH_ANCHORS } from "./support.js";

@@ -8,7 +8,7 @@ import { nowS } from "../../host/outputs/clock.js";
 import { prepareDestinations } from "../../host/outputs/destinations.js";
 import { Outbox } from "../../host/outputs/outbox.js";
 import { hidePasswords } from "../../host/outputs/passwords.js";
-import { runProgram, startProgram } from "../cli/program.js";
+import { runProgram, startProgram } from "./program.js";
 import { Board } from "../link/board.js";
 import { until } from "../link/pty.js";
 import { fixAt, near, tcpServer, udpAutopilot, WITH_ANCHORS } from "./support.js";
