@@ -11,8 +11,10 @@ import { Runtime } from "../runtime/runtime.js";
 import { paddedCore } from "./cores.js";
 
 let runtime;
-beforeAll(async () => void (runtime = await Runtime.open()), 120_000);
-afterAll(() => runtime?.machine.close());
+function useRuntime() {
+  beforeAll(async () => void (runtime = await Runtime.open()), 120_000);
+  afterAll(() => runtime?.machine.close());
+}
 
 function refusalOf(module) {
   try {
@@ -49,8 +51,10 @@ const LOAD = "(i32.load (i32.const 0))";
 const WORK = `(i32.store (i32.const 0) (i32.clz ${LOAD}))`;
 
 describe("the estimate of the arena", () => {
+  useRuntime();
+
   it.each([0, 11])("passes real code, padded from function %i, until the arena is nearly full", (first) => {
-    const [count] = findLimit((size) => paddedCore(size, first), 32);
+    const [count] = findLimit((size) => paddedCore(size, first), 64);
     for (const size of [0, count >> 1, count]) expectCloseEstimate(paddedCore(size, first), `${size} copies`);
     const refused = paddedCore(count + 1, first);
     expect(refusalOf(refused)).toMatch(/bytes of RAM/);
@@ -92,6 +96,8 @@ describe("the estimate of the arena", () => {
 });
 
 describe("the compiler's other limits", () => {
+  useRuntime();
+
   const nested = (open, close) => (depth) => ({ onWake: times(depth, open) + WORK + close.repeat(depth) });
   it.each([
     ["blocks", nested((at) => `(block $b${at} (br_if $b${at} ${LOAD})`, `${WORK})`), /too deep/],

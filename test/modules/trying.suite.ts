@@ -1,6 +1,10 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, it, onTestFinished } from "vitest";
+import { Command } from "commander";
+import { describe, expect, it, vi } from "vitest";
+import { addDemoCommand } from "../../host/cli/demo.js";
+import { addSimulateCommand } from "../../host/cli/simulate.js";
+import { addSolveCommand } from "../../host/cli/solve.js";
 import { checkCore } from "../../host/core/check.js";
 import { builtInCoreBytes } from "../../host/core/module.js";
 import { readScenario } from "../../host/formats/scenario.js";
@@ -9,7 +13,6 @@ import { Simulation } from "../../host/sim/simulation.js";
 import { createWasmEngine } from "../../host/sim/wasm-engine.js";
 import { anchorsOf } from "../../host/site/schema.js";
 import { createEstimator } from "../../host/solve/estimator.js";
-import { runProgram } from "../cli/program.js";
 import { scratchFile, scratchFolder } from "../formats/scratch.js";
 import { coreWith, MAILBOX_AT } from "../runtime/modules.js";
 import { coreWhere, endlessLoop, sluggishCore, trap } from "./cores.js";
@@ -82,22 +85,38 @@ describe("a core in the solver", () => {
 });
 
 describe("--core", () => {
+  /** Returns what the command wrote to standard error. */
+  async function run(core, ...args) {
+    const program = new Command();
+    for (const add of [addDemoCommand, addSimulateCommand, addSolveCommand]) add(program);
+    const said = [];
+    const keep = (text) => Boolean(said.push(text));
+    const spies = [vi.spyOn(console, "error"), vi.spyOn(process.stderr, "write"), vi.spyOn(console, "log")];
+    for (const spy of spies) spy.mockImplementation(keep);
+    try {
+      await program.parseAsync([...args, "--core", core], { from: "user" });
+    } finally {
+      for (const spy of spies) spy.mockRestore();
+    }
+    return said.join("\n");
+  }
+
   it("reaches simulate and solve, and is never overwritten", async () => {
     const [core, folder] = [scratchFile("mine.wasm", sluggishCore()), scratchFolder()];
-    const run = (...args) => runProgram(onTestFinished, [...args, "--core", core]);
-    expect((await run("simulate", "--seconds", "2", "--out", folder)).status).toBe(0);
+    await run(core, "simulate", "--seconds", "2", "--out", folder);
     expect(readFileSync(join(folder, "capture.bin")).equals(simulate(sluggishCore()).serial)).toBe(true);
 
-    const args = ["solve", join(folder, "capture.bin"), "--anchors", join(folder, "anchors.csv")];
-    expect(await run(...args)).toMatchObject({ status: 0, stderr: expect.stringContaining("set aside") });
-    expect((await run(...args, "-o", core)).status).not.toBe(0);
+    const args = ["solve", join(folder, "capture.bin"), "--anchors", join(folder, "anchors.csv"), "-o"];
+    expect(await run(core, ...args, join(folder, "positions.csv"))).toContain("set aside");
+    await expect(run(core, ...args, core)).rejects.toThrow("mine.wasm");
     expect(readFileSync(core).equals(sluggishCore())).toBe(true);
-  }, 60_000);
+  });
 
-  it("ends in one line, and leaves no file, if the core loops", async () => {
+  it("ends simulate and demo with an InputError, and leaves no file, if the core loops", async () => {
     const [core, folder] = [scratchFile("mine.wasm", coreWhere("onWake", endlessLoop)), scratchFolder()];
-    const { status, stderr } = await runProgram(onTestFinished, ["simulate", "--core", core, "--out", folder]);
-    expect([status, stderr]).toEqual([1, expect.stringMatching(/^error: the core of node \d+ is stuck in .*\n$/)]);
+    const stuck = { name: "InputError", message: expect.stringContaining("is stuck in onWake") };
+    await expect(run(core, "simulate", "--out", folder)).rejects.toMatchObject(stuck);
     expect(existsSync(join(folder, "ranges.csv"))).toBe(false);
-  }, 60_000);
+    await expect(run(core, "demo", "--no-open", "--view-at", "127.0.0.1:0")).rejects.toMatchObject(stuck);
+  });
 });
