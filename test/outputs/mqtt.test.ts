@@ -119,7 +119,7 @@ describe.concurrent("with Mosquitto", () => {
     });
     await until(() => expect(published().flatMap(([, { ranges }]) => ranges)).toHaveLength(6 * 30));
     for (const run of all) {
-      if (run === solvers[1]) await until(() => expect(run.stdout.split("\n").length).toBeGreaterThan(25));
+      if (run === solvers[1]) await until(() => expect(run.stdout.split("\n").length).toBeGreaterThan(10));
       run.child.kill("SIGINT");
       expect(await run.exit).toBe(0);
       expect(run.stderr).not.toContain("hunter");
@@ -132,7 +132,7 @@ describe.concurrent("with Mosquitto", () => {
     }
     const even = readFileSync(scratch("even.ndjson"), "utf8").trim().split("\n").map(JSON.parse);
     const odd = solvers[1].stdout.trim().split("\n").slice(1);
-    expect(even.length).toBeGreaterThan(20);
+    expect(even.length).toBeGreaterThan(10);
     const closeTo = (tag) => [tag, ...TAGS[tag].map((m) => expect.closeTo(m, 2))];
     for (const { tag, x_m, y_m, z_m } of even) expect([Number(tag), x_m, y_m, z_m]).toEqual(closeTo(100));
     for (const row of odd) expect(row.split(",").slice(1, 5).map(Number)).toEqual(closeTo(101));

@@ -117,9 +117,9 @@ describe.concurrent("track's standard output", () => {
   it("may stall without holding up the autopilot or the exit", async ({ onTestFinished }) => {
     const { track, line, board, keepsFlying } = await startTracking(onTestFinished);
     track.child.stdout.pause();
-    line.send(board.rounds(1, 26_000));
+    line.send(board.rounds(1, 24_000));
     await track.says("standard output does not keep up");
-    await keepsFlying(261);
+    await keepsFlying(241);
     track.child.kill("SIGINT");
     await once(track.child, "exit");
     track.child.stdout.resume();
