@@ -45,7 +45,6 @@ static CommandResult pass_to_core(const WireMessage *command) {
 static CommandResult manage(const WireMessage *command, Reply *reply) {
   const Request *request = request_in(command->payload, command->length);
   if (!request) return COMMAND_RESULT_BAD_LENGTH;
-  if (!node.is_on_air) return COMMAND_RESULT_NOT_RANGING;
   management_obey(request, command->length, true, &reply->answer);
   return answer_with(reply, &reply->answer.header, reply->answer.length);
 }

@@ -1,6 +1,7 @@
 // One update, from the Offer through the trial to its end, and which core and settings follow from that. A trial is
 // known only in RAM, so whatever restarts the board ends it.
 #pragma once
+#include "layout.h"
 #include "storage/cores.h"
 
 // `distrusts_stored_core`: the board has crashed or hung, and that core may be why.

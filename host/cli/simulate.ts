@@ -35,8 +35,7 @@ async function simulate(scenario: string, flags: Flags): Promise<void> {
   // TCP has no baud rate to get wrong.
   const lineBaud = flags.listen === undefined ? undefined : "any";
   const core = await coreOf(flags);
-  if (core && flags.engine === "firmware") throw new InputError("--core needs the wasm engine");
-  const engine = flags.engine === "firmware" ? createFirmwareEngine({ lineBaud }) : wasmEngineWith(core);
+  const engine = flags.engine === "firmware" ? createFirmwareEngine({ lineBaud, core: core?.bytes }) : wasmEngineWith(core);
   const simulation = new Simulation(await readScenario(scenario, warn), { seed: flags.seed, engine, warn });
   const inputs = flags.core === undefined ? [scenario] : [scenario, flags.core];
   let server: SerialServer | undefined;

@@ -1,14 +1,7 @@
 /** The steps that an update of cores and one of settings share. They need a hushed site. */
-import {
-  CHUNK_BYTES,
-  ChunkRequest,
-  EVERY_ADDRESS,
-  ManageKind,
-  UpdateOutcome,
-  UpdatePhase,
-  Verdict,
-} from "../layout/index.js";
+import { EVERY_ADDRESS, ManageKind, UpdateOutcome, UpdatePhase, Verdict } from "../layout/index.js";
 import type { Errand } from "./errand.js";
+import { chunkCount, encodeChunk } from "./frames.js";
 import type { Compose, Gateway } from "./gateway.js";
 import { explainFailure, LOST, type NodeState } from "./outcomes.js";
 
@@ -59,7 +52,7 @@ class Transfer {
     readonly errand: Errand,
     nowS: number,
   ) {
-    this.count = Math.ceil(errand.consignment.bytes.length / CHUNK_BYTES);
+    this.count = chunkCount(errand.consignment.bytes);
     this.missing = [...Array(this.count).keys()];
     this.#advancedAtS = nowS;
   }
@@ -103,8 +96,7 @@ async function sendChunks(gateway: Gateway, group: readonly Transfer[]): Promise
   const { node, mark, consignment } = group[0].errand;
   const network = group.map(({ errand }) => errand.node.network).find(Boolean);
   for (const index of new Set(group.flatMap(({ missing }) => missing))) {
-    const bytes = consignment.bytes.subarray(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES);
-    const compose: Compose = (request) => Buffer.concat([ChunkRequest.encode({ request, mark, index }), bytes]);
+    const compose: Compose = (request) => encodeChunk(request, consignment.bytes, mark, index);
     if (network)
       await gateway.tell(network, ManageKind.Chunk, group.length > 1 ? EVERY_ADDRESS : node.address, compose);
     else await gateway.ask(node, ManageKind.Chunk, compose);

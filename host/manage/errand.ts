@@ -2,9 +2,9 @@
 import { randomInt } from "node:crypto";
 import { AskRequest, ManageKind, OfferRequest, SettleRequest, StateAnswer, UpdatePhase } from "../layout/index.js";
 import type { RecordOf } from "../layout/struct.js";
+import { digestOf, isSigned, markOf, sign } from "./frames.js";
 import type { Gateway, ManagedNode } from "./gateway.js";
 import { NO_KEY, type NodeResult, type NodeState, WRONG_KEY } from "./outcomes.js";
-import { digestOf, isSigned, sign } from "./signing.js";
 
 /** Then the others get their turn, since this one may be erasing its flash. */
 const TRIES_IN_A_ROW = 4;
@@ -31,9 +31,8 @@ export class Errand {
     readonly consignment: Consignment,
     private readonly key: Uint8Array | undefined,
   ) {
-    const digest = digestOf(consignment.bytes);
-    this.#digest = [...digest];
-    this.mark = digest.readUInt16LE(0);
+    this.#digest = digestOf(consignment.bytes);
+    this.mark = markOf(this.#digest);
   }
 
   /** Whether the node's state is about our Offer. */

@@ -1,10 +1,8 @@
 /** The board on USB as a way to the others. Every wait is by that board's clock, which in an emulator is the slower. */
 import { InputError } from "../errors.js";
 import {
-  BROADCAST_ID,
   Command,
   EVERY_ADDRESS,
-  FRAME_CONTROL,
   FromAir,
   ManageHeader,
   ManageKind,
@@ -14,12 +12,11 @@ import {
   StoredSettings,
   ToAir,
 } from "../layout/index.js";
-import type { RecordOf } from "../layout/struct.js";
-import { crc32 } from "../link/crc32.js";
 import { findFaults, isOnAir, type Status } from "../link/status.js";
 import type { BoardClient } from "../node/client.js";
 import { airTimeS } from "../radio/mode.js";
 import type { NodeSettings } from "../site/node-settings.js";
+import { addressOf, type RequestHead, requestHeader } from "./frames.js";
 
 /** What must be alike for two nodes to talk. */
 export type Network = Pick<NodeSettings, "radio" | "panId">;
@@ -31,7 +28,6 @@ export interface ManagedNode {
   network?: Network;
 }
 
-export type RequestHead = RecordOf<typeof Request>;
 /** Completes a request. It is called for each try, as each has a number of its own. */
 export type Compose = (request: RequestHead) => Uint8Array;
 
@@ -68,7 +64,7 @@ export class Gateway {
     status: Status,
     readonly settings: NodeSettings,
   ) {
-    this.attached = { address: crc32(Uint8Array.from(status.chipId)), status };
+    this.attached = { address: addressOf(status.chipId), status };
   }
 
   static async open(board: BoardClient): Promise<Gateway> {
@@ -121,16 +117,7 @@ export class Gateway {
 
   #head({ panId }: Network, kind: number, node: number): RequestHead {
     const round = this.#round++ & 0xff;
-    const header = {
-      control: FRAME_CONTROL,
-      round,
-      panId,
-      destination: BROADCAST_ID,
-      source: this.settings.id,
-      kind,
-      node,
-    };
-    return { header, hushMs: this.#hushMs };
+    return { header: requestHeader({ round, panId, source: this.settings.id, kind, node }), hushMs: this.#hushMs };
   }
 
   #toAir(

@@ -8,6 +8,7 @@ import { benchRates } from "./rates.js";
 import type { Figure, Section } from "./section.js";
 import { benchSolve } from "./solve.js";
 import { benchSurvey } from "./survey.js";
+import { benchUpdate } from "./update.js";
 import { benchView } from "./view.js";
 
 const SECTIONS = new Map<string, Section>([
@@ -17,6 +18,7 @@ const SECTIONS = new Map<string, Section>([
   ["view", benchView],
   ["rates", benchRates],
   ["instructions", benchInstructions],
+  ["update", benchUpdate],
 ]);
 
 function report({ name, value, unit, decimals = 0, atLeast, atMost }: Figure): void {

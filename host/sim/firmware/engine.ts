@@ -9,13 +9,13 @@ import { EventQueue } from "../event-queue.js";
 import type { RadioPort } from "../radio-port.js";
 import { EmulatedBoard, type Timeline, type Wiring } from "./emulated-board.js";
 import { Microcontroller, Port } from "./microcontroller.js";
-import { provision } from "./provision.js";
+import { provision, type Provisions } from "./provision.js";
 
 const IMAGE_PATH = "build/firmware/uwbloc.bin";
 /** The internal oscillator is good to about 1 %; slow is the side that misses deadlines. */
 const USUAL_HSI_ERROR = -0.01;
 
-export interface BoardOptions {
+export interface BoardOptions extends Provisions {
   /** The contents of flash from 0x08000000. By default, the built firmware. */
   image?: Uint8Array;
   /** False leaves the rest of the flash erased. */
@@ -113,7 +113,7 @@ export class FirmwareEngine<Radio extends RadioPort = Dw1000> implements Engine 
     // A board is configured in good health; its faults appear afterwards.
     mcu.set(Port.HasHse, 1);
     mcu.set(Port.PllLocks, 1);
-    if (isProvisioned) provision(mcu, board.settings);
+    if (isProvisioned) provision(mcu, board.settings, options);
     mcu.set(Port.HasHse, Number(hasHse));
     mcu.set(Port.PllLocks, Number(pllLocks));
     mcu.set(Port.HsiError, options.hsiError ?? USUAL_HSI_ERROR);

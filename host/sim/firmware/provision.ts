@@ -1,14 +1,35 @@
-/** Gives a board its settings before a run, over its serial line, as a user's tool would. */
+/** Gives a board its settings, and any key and core, before a run, over its serial line, as a user's tool would. */
 import {
+  type AskRequest,
   Command,
   CommandResult,
   DEFAULT_BAUD,
+  ManageKind,
+  MAX_HUSH_MS,
   MessageType,
+  OfferRequest,
+  Parcel,
   ReplyMessage,
+  Request,
   SETTINGS_VERSION,
+  SettleRequest,
+  StateAnswer,
+  StatusMessage,
   StoredSettings,
+  UpdateOutcome,
 } from "../../layout/index.js";
+import type { RecordOf } from "../../layout/struct.js";
+import { nameOf } from "../../link/status.js";
 import { encodeMessage, type Message, WireDecoder } from "../../link/wire.js";
+import {
+  addressOf,
+  chunkCount,
+  digestOf,
+  encodeChunk,
+  markOf,
+  type RequestHead,
+  requestHeader,
+} from "../../manage/frames.js";
 import type { NodeSettings } from "../../site/node-settings.js";
 import { EventQueue } from "../event-queue.js";
 import { HardwareFault, type RadioPort } from "../radio-port.js";
@@ -29,8 +50,31 @@ const noRadio = (): RadioPort => ({
   onIrqChange: () => {},
 });
 
+export interface Provisions {
+  /** A module to store, as if it had passed its trial. */
+  core?: Uint8Array;
+  key?: Uint8Array;
+}
+
+function requestsToStore(core: Uint8Array, node: number): Uint8Array[] {
+  const request = (kind: number, hushMs = MAX_HUSH_MS): RequestHead => ({
+    header: requestHeader({ kind, node }),
+    hushMs,
+  });
+  const ask = (kind: number): RecordOf<typeof AskRequest> => ({ request: request(kind), nonce: 0 });
+  const digest = digestOf(core);
+  return [
+    OfferRequest.encode({ ask: ask(ManageKind.Offer), digest, parcel: Parcel.Core, length: core.length, trialS: 1 }),
+    ...Array.from({ length: chunkCount(core) }, (_, index) =>
+      encodeChunk(request(ManageKind.Chunk), core, markOf(digest), index),
+    ),
+    Request.encode(request(ManageKind.Hush, 0)),
+    SettleRequest.encode({ ask: ask(ManageKind.Settle), digest, keeps: 1 }),
+  ];
+}
+
 /** Leaves the board switched off. It has no radio meanwhile, and a time of its own. */
-export function provision(mcu: Microcontroller, settings: NodeSettings): void {
+export function provision(mcu: Microcontroller, settings: NodeSettings, { core, key }: Provisions = {}): void {
   const timeline = { events: new EventQueue(), horizonS: 0 };
   const name = `${settings.id}, while being configured,`;
   const board = new EmulatedBoard(name, mcu, { radio: noRadio(), resetLevel: () => undefined }, timeline);
@@ -46,16 +90,24 @@ export function provision(mcu: Microcontroller, settings: NodeSettings): void {
     throw new HardwareFault(`board ${name} ${complaint} within ${PATIENCE_S} s`);
   }
 
+  function command(type: number, payload: Uint8Array): Uint8Array {
+    board.writeSerial(encodeMessage({ type, session: 1, sequence: 0 }, payload));
+    const reply = awaitMessage(MessageType.Reply, "gave no reply").payload;
+    const { result } = ReplyMessage.decode(reply);
+    if (result === CommandResult.Done) return reply.subarray(ReplyMessage.size);
+    throw new HardwareFault(`board ${name} refused: ${nameOf(CommandResult, result) ?? result}`);
+  }
+
   board.setLineBaud(DEFAULT_BAUD);
   board.setPower(true);
-  awaitMessage(MessageType.Status, "sent no status");
-  const payload = StoredSettings.encode({ version: SETTINGS_VERSION, settings });
-  board.writeSerial(encodeMessage({ type: Command.SetSettings, session: 1, sequence: 0 }, payload));
-  const { result } = ReplyMessage.decode(awaitMessage(MessageType.Reply, "gave no reply").payload);
-  if (result !== CommandResult.Done) {
-    const reason = Object.entries(CommandResult).find(([, value]) => value === result)?.[0] ?? result;
-    throw new HardwareFault(`board ${name} refused its settings: ${reason}`);
+  const { chipId } = StatusMessage.decode(awaitMessage(MessageType.Status, "sent no status").payload);
+  if (key) command(Command.SetKey, key);
+  if (core) {
+    const answers = requestsToStore(core, addressOf(chipId)).map((request) => command(Command.Manage, request));
+    const { outcome } = StateAnswer.decode(answers[answers.length - 1]);
+    if (outcome !== UpdateOutcome.Kept) throw new HardwareFault(`board ${name} did not keep its core`);
   }
+  command(Command.SetSettings, StoredSettings.encode({ version: SETTINGS_VERSION, settings }));
   board.setPower(false);
   mcu.set(Port.FlashOperations, 0);
 }
