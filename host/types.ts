@@ -9,11 +9,21 @@ export interface Anchor extends Point {
   id: string;
 }
 
-/** One distance between a tag and an anchor. For each tag, times never decrease. */
+/** What a range measures, where it is not a two-way distance. */
+export type RangeKind = "one-way" | "difference" | "sum";
+
+/** One measurement of a tag by an anchor, or by two. For each tag, times never decrease. */
 export interface Range {
   timeS: number;
   tag: string;
   anchor: string;
+  /**
+   * Left out for a two-way range. A `difference` is the distance to `anchor` minus that to
+   * `anchorA`, a `sum` the two added. A `one-way` range comes from synchronised clocks.
+   */
+  kind?: RangeKind;
+  /** The other anchor of a difference or a sum. */
+  anchorA?: string;
   /** Corrected for antenna delay and bias, not filtered. */
   rangeM: number;
   /** Output of the anchor's Kalman bank. */
