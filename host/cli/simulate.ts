@@ -4,6 +4,7 @@ import { openOutput, type Output } from "../formats/output.js";
 import { openRecording, type Recording } from "../formats/recording.js";
 import { readScenario } from "../formats/scenario.js";
 import { PcapWriter } from "../outputs/pcap.js";
+import { failingOnCoreFault } from "../sim/core-watch.js";
 import { createFirmwareEngine } from "../sim/firmware/engine.js";
 import { HardwareFault } from "../sim/radio-port.js";
 import { Scoreboard } from "../sim/scoreboard.js";
@@ -35,7 +36,8 @@ async function simulate(scenario: string, flags: Flags): Promise<void> {
   // TCP has no baud rate to get wrong.
   const lineBaud = flags.listen === undefined ? undefined : "any";
   const core = await coreOf(flags);
-  const engine = flags.engine === "firmware" ? createFirmwareEngine({ lineBaud, core: core?.bytes }) : wasmEngineWith(core);
+  const firmware = createFirmwareEngine({ lineBaud, core: core?.bytes });
+  const engine = flags.engine === "wasm" ? wasmEngineWith(core) : core ? failingOnCoreFault(firmware) : firmware;
   const simulation = new Simulation(await readScenario(scenario, warn), { seed: flags.seed, engine, warn });
   const inputs = flags.core === undefined ? [scenario] : [scenario, flags.core];
   let server: SerialServer | undefined;

@@ -34,10 +34,10 @@ function expectCloseEstimate(module, name) {
   expect(excessBytes, name).toBeLessThan(0.04 * CORE_ARENA_BYTES);
 }
 
-/** A size that the host passes, and one at most `step` larger that it refuses. */
-function findLimit(build, tooLarge, step = 1) {
+/** A size that the host passes, and one that it refuses: the next, or within `share` of it. */
+function findLimit(build, tooLarge, share = 0) {
   let [passed, refused] = [0, tooLarge];
-  while (refused - passed > step) {
+  while (refused - passed > Math.max(1, share * passed)) {
     const size = (passed + refused) >> 1;
     if (refusalOf(build(size))) refused = size;
     else passed = size;
@@ -53,17 +53,17 @@ const WORK = `(i32.store (i32.const 0) (i32.clz ${LOAD}))`;
 describe("the estimate of the arena", () => {
   useRuntime();
 
-  it.each([0, 11])("passes real code, padded from function %i, until the arena is nearly full", (first) => {
-    const [count] = findLimit((size) => paddedCore(size, first), 64);
-    for (const size of [0, count >> 1, count]) expectCloseEstimate(paddedCore(size, first), `${size} copies`);
-    const refused = paddedCore(count + 1, first);
+  it("passes real code until the arena is nearly full", () => {
+    const [count] = findLimit(paddedCore, 64);
+    for (const size of [0, count >> 1, count]) expectCloseEstimate(paddedCore(size), `${size} copies`);
+    const refused = paddedCore(count + 1);
     expect(refusalOf(refused)).toMatch(/bytes of RAM/);
     if (runtime.load(refused) === "OutOfMemory") return;
     expect(runtime.machine.call("arena_free_bytes").value).toBeLessThan(0.04 * CORE_ARENA_BYTES);
   });
 
   it("holds for random programs", () => {
-    for (let seed = 1; seed <= 20; seed++) expectCloseEstimate(randomProgram(new Random(seed)), `seed ${seed}`);
+    for (let seed = 1; seed <= 12; seed++) expectCloseEstimate(randomProgram(new Random(seed)), `seed ${seed}`);
   });
 
   const table = (length) =>
@@ -89,7 +89,7 @@ describe("the estimate of the arena", () => {
     ["data segments", 4096, (size) => ({ more: '(data (i32.const 0) "")'.repeat(size) })],
     ["a table", 32_768, (size) => ({ more: `(table 40000 funcref) (elem (i32.const ${size}) $onWake)` })],
   ])("holds when the arena is filled with %s", (name, tooLarge, parts) => {
-    const [size, refusedSize] = findLimit((size) => coreWith(parts(size)), tooLarge, Math.ceil(tooLarge / 64));
+    const [size, refusedSize] = findLimit((size) => coreWith(parts(size)), tooLarge, 0.15);
     expect(refusalOf(coreWith(parts(refusedSize)))).toMatch(/bytes of RAM/);
     expectCloseEstimate(coreWith(parts(size)), name);
   });

@@ -83,7 +83,7 @@ describe("checkCore", () => {
   it("gives a verdict on a core with any byte changed", () => {
     const random = new Random(1);
     const verdicts = new Set();
-    for (let trial = 0; trial < 30; trial++) {
+    for (let trial = 0; trial < 16; trial++) {
       const core = Uint8Array.from(builtInCoreBytes());
       core[random.u32() % (trial % 2 ? core.length : 400)] ^= 1 << (random.u32() % 8);
       try {

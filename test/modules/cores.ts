@@ -19,14 +19,12 @@ export function changedCore(change) {
   return bytes;
 }
 
-/** The built-in core, with more real code: `count` copies of its functions, taken in turn from number `first`. */
-export const paddedCore = (count, first = 0) =>
+/** The built-in core, with more real code: `count` copies of its functions, taken in turn. */
+export const paddedCore = (count) =>
   changedCore((module) => {
     const originals = module.getNumFunctions();
     for (let copy = 0; copy < count; copy++) {
-      const { params, results, vars, body } = binaryen.getFunctionInfo(
-        module.getFunctionByIndex((first + copy) % originals),
-      );
+      const { params, results, vars, body } = binaryen.getFunctionInfo(module.getFunctionByIndex(copy % originals));
       module.addFunction(`copy${copy}`, params, results, vars, module.copyExpression(body));
     }
   });

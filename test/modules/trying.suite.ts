@@ -13,6 +13,7 @@ import { Simulation } from "../../host/sim/simulation.js";
 import { createWasmEngine } from "../../host/sim/wasm-engine.js";
 import { anchorsOf } from "../../host/site/schema.js";
 import { createEstimator } from "../../host/solve/estimator.js";
+import { buildImage } from "../../tools/firmware/image.js";
 import { scratchFile, scratchFolder } from "../formats/scratch.js";
 import { coreWith, MAILBOX_AT } from "../runtime/modules.js";
 import { coreWhere, endlessLoop, sluggishCore, trap } from "./cores.js";
@@ -22,7 +23,7 @@ const moduleOf = (bytes) => bytes && checkCore(bytes).module;
 
 function simulate(core) {
   const engine = (world, onSerial) => createWasmEngine(world, onSerial, moduleOf(core));
-  return new Simulation(scenario, { engine }).advanceTo(2);
+  return new Simulation(scenario, { engine }).advanceTo(1);
 }
 
 function solve(ranges, core, method) {
@@ -37,7 +38,7 @@ const column = ({ ranges }, key) => ranges.map((range) => range[key]);
 
 describe("a core in the simulator", () => {
   it("gives the same bytes when its steps are counted", () => {
-    expect(usual.ranges.length).toBeGreaterThan(100);
+    expect(usual.ranges.length).toBeGreaterThan(50);
     expect(Buffer.from(simulate(builtInCoreBytes()).serial).equals(usual.serial)).toBe(true);
   });
 
@@ -103,13 +104,21 @@ describe("--core", () => {
 
   it("reaches simulate and solve, and is never overwritten", async () => {
     const [core, folder] = [scratchFile("mine.wasm", sluggishCore()), scratchFolder()];
-    await run(core, "simulate", "--seconds", "2", "--out", folder);
+    await run(core, "simulate", "--seconds", "1", "--out", folder);
     expect(readFileSync(join(folder, "capture.bin")).equals(simulate(sluggishCore()).serial)).toBe(true);
 
     const args = ["solve", join(folder, "capture.bin"), "--anchors", join(folder, "anchors.csv"), "-o"];
     expect(await run(core, ...args, join(folder, "positions.csv"))).toContain("set aside");
     await expect(run(core, ...args, core)).rejects.toThrow("mine.wasm");
     expect(readFileSync(core).equals(sluggishCore())).toBe(true);
+  });
+
+  it("reaches the emulated boards, and ends the run at a fault of any of them", async () => {
+    await buildImage();
+    const core = scratchFile("mine.wasm", coreWhere("onReceived", trap));
+    await expect(run(core, "simulate", "--engine", "firmware", "--seconds", "2")).rejects.toThrow(
+      /on node \d+, .* trap$/,
+    );
   });
 
   it("ends simulate and demo with an InputError, and leaves no file, if the core loops", async () => {

@@ -1,0 +1,24 @@
+import { InputError } from "../errors.js";
+import { CoreFault, MessageType, StatusMessage } from "../layout/index.js";
+import { explainStatus } from "../link/status.js";
+import { WireDecoder } from "../link/wire.js";
+import type { EngineFactory } from "./engine.js";
+
+/**
+ * Ends the run at the first fault of any board's core. The board itself would go back to the built-in core, whose
+ * results would then pass for those of the one on trial.
+ */
+export function failingOnCoreFault(createEngine: EngineFactory): EngineFactory {
+  return (world, onSerial) => {
+    const decoders = new Map(world.boards.map((board) => [board, new WireDecoder(() => {})]));
+    return createEngine(world, (board, bytes, timeS) => {
+      for (const { type, payload } of decoders.get(board)?.push(bytes) ?? []) {
+        const status = type === MessageType.Status ? StatusMessage.decode(payload) : undefined;
+        if (!status || status.coreFault === CoreFault.None) continue;
+        // The advice that follows the cause is for a real board.
+        throw new InputError(`on node ${board.settings.id}, ${explainStatus(status).core.split(/;|, and/)[0]}`);
+      }
+      onSerial(board, bytes, timeS);
+    });
+  };
+}
