@@ -20,6 +20,8 @@ const FIELDS = {
   timeS: z.number(),
   tag: id,
   anchor: id,
+  kind: z.enum(["one-way", "difference", "sum"]).optional(),
+  anchorA: id.optional(),
   rangeM: z.number(),
   filteredM: z.number().optional(),
   filteredVarianceM2: z.number().min(0).optional(),
@@ -37,11 +39,18 @@ const NAMES = (Object.keys(FIELDS) as (keyof Range)[]).map((field) => ({
   onWire: field.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`),
 }));
 
+// Strict, since a field that is unknown here may change what the others mean.
+const rangeSchema = z
+  .strictObject(Object.fromEntries(NAMES.map(({ field, onWire }) => [onWire, FIELDS[field]])))
+  .refine(
+    ({ kind, anchor_a }) => (kind === "difference" || kind === "sum") === (anchor_a !== undefined),
+    "a difference or a sum has anchor_a, and nothing else has",
+  );
+
 const messageSchema = z.object({
   version: z.literal(RANGE_MESSAGE_VERSION, `this uwbloc reads version ${RANGE_MESSAGE_VERSION}`),
   clock: id,
-  // Strict, since a field that is unknown here may change what the others mean.
-  ranges: z.array(z.strictObject(Object.fromEntries(NAMES.map(({ field, onWire }) => [onWire, FIELDS[field]])))),
+  ranges: z.array(rangeSchema),
 });
 
 export interface RangeBatch {

@@ -22,7 +22,8 @@ describe("the range message", () => {
   it.each([
     ['"version": 1', '"version": 2', /version: this uwbloc reads version 1/],
     ['"range_m": 3.5', '"range_m": "3.5"', /ranges\.1\.range_m/],
-    ['"range_m": 3.5', '"range_m": 3.5, "kind": "other"', /ranges\.1: .*"kind"/],
+    ['"range_m": 3.5', '"range_m": 3.5, "angle": 1', /ranges\.1: .*"angle"/],
+    ['"anchor_a": "1",', "", /ranges\.2: a difference or a sum has anchor_a/],
     ["]", "", /not JSON/],
   ])("is refused with %s changed to %s", (old, changed, message) => {
     expect(() => decodeRanges(Buffer.from(String(FIXTURE).replace(old, changed)))).toThrow(message);
