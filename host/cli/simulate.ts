@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
-import { InputError } from "../errors.js";
+import { InputError, UsageError } from "../errors.js";
 import { openOutput, type Output } from "../formats/output.js";
+import { readKey } from "../formats/key.js";
 import { openRecording, type Recording } from "../formats/recording.js";
 import { readScenario } from "../formats/scenario.js";
 import { PcapWriter } from "../outputs/pcap.js";
@@ -30,13 +31,16 @@ interface Flags extends SimulationFlags {
   out?: string;
   pcap?: string;
   listen?: number;
+  key?: string;
 }
 
 async function simulate(scenario: string, flags: Flags): Promise<void> {
   // TCP has no baud rate to get wrong.
   const lineBaud = flags.listen === undefined ? undefined : "any";
   const core = await coreOf(flags);
-  const firmware = createFirmwareEngine({ lineBaud, core: core?.bytes });
+  if (flags.key !== undefined && flags.engine !== "firmware") throw new UsageError("--key needs --engine firmware");
+  const key = flags.key === undefined ? undefined : readKey(flags.key);
+  const firmware = createFirmwareEngine({ lineBaud, core: core?.bytes, key });
   const engine = flags.engine === "wasm" ? wasmEngineWith(core) : core ? failingOnCoreFault(firmware) : firmware;
   const simulation = new Simulation(await readScenario(scenario, warn), { seed: flags.seed, engine, warn });
   const inputs = flags.core === undefined ? [scenario] : [scenario, flags.core];
@@ -88,6 +92,7 @@ export function addSimulateCommand(program: Command): void {
         .choices(["wasm", "firmware"])
         .default("wasm"),
     )
+    .option("--key <file>", "give every emulated board this key, to try changes by radio")
     .option("--out <folder>", "write ranges.csv, anchors.csv, truth.csv and capture.bin")
     .option("--pcap <file>", "write every radio frame as a packet capture, for Wireshark")
     .option(

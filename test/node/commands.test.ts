@@ -18,7 +18,7 @@ describe.concurrent("with a board on TCP", () => {
     expect(configure.stderr).toMatch(/is now tag 100.*\nwarning: it runs as listener 100 while its DIP switch/);
     expect([configure.status, board.settings.role]).toEqual([0, Role.Tag]);
 
-    const list = await runProgram(onTestFinished, ["node", "list", "--json", ...port]);
+    const list = await runProgram(onTestFinished, ["node", "list", "--json", "--usb-only", ...port]);
     const node = { id: "100", role: "listener", reports_over_usb: true, core_crc: "00c0ffee", uptime_s: 42 };
     expect(JSON.parse(list.stdout)).toMatchObject({
       version: 1,
@@ -31,7 +31,7 @@ describe.concurrent("with a board on TCP", () => {
     board.status = { radioState: RadioState.ReadsOnes, firmwareVersion: 900 };
     const track = startProgram(onTestFinished, ["track", "--site", SITE, "--port", await board.serve(onTestFinished)]);
     await track.says(/warning: no radio found.*\nwarning: the board is not configured/);
-    const text = formatInspection(await inspectBoard("COM3", board.connect)).join("\n");
+    const text = (await inspectBoard("COM3", board.connect)).flatMap(formatInspection).join("\n");
     expect(text).toMatch(/^COM3: unconfigured\n +firmware +900 \(newer than/);
     expect(text).toMatch(/fault +no radio found.*\n +fault +the board is not configured/);
   });

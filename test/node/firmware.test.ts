@@ -21,7 +21,7 @@ it("configures, lists and tracks the real firmware, while it is ranging", async 
     expect.stringMatching(/is now listener 7; .*verified\.\n$/),
   ]);
 
-  const [listed] = JSON.parse((await node("list", "--json")).stdout).nodes;
+  const [listed] = JSON.parse((await node("list", "--json", "--usb-only")).stdout).nodes;
   expect(listed).toMatchObject({ id: "7", role: "listener", radio: "ready", reset_cause: "software", faults: [] });
   expect(parseInt(listed.core_crc, 16)).toBe(crc32(readFileSync(packagePath("build/core.wasm"))));
 

@@ -16,6 +16,11 @@ describe.each([1, 2])("under ASan and UBSan, with seed %d", (seed) => {
     expect(Math.min(stored, invalid, read)).toBeGreaterThan(10);
   });
 
+  it("updates arrive whole among damaged requests, and no damaged request is obeyed", async () => {
+    const { kept, refused } = await runCheck("requests", seed);
+    expect(Math.min(kept, refused)).toBeGreaterThan(100);
+  });
+
   it("damaged flash gives no damaged settings, and can be written again", async () => {
     const { kept, lost } = await runCheck("damaged-flash", seed);
     expect(Math.min(kept, lost)).toBeGreaterThan(10);

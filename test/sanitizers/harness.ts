@@ -3,7 +3,7 @@ import { cachedFile, runTool } from "../../tools/firmware/cache.js";
 
 /** The firmware's code that runs in the harness. firmware/test/sanitized stands in for the hardware under it. */
 const SOURCES = [
-  ...["link", "storage", "test/sanitized"].flatMap((folder) => filesUnder(`firmware/${folder}`, ".c")),
+  ...["link", "storage", "update", "test/sanitized"].flatMap((folder) => filesUnder(`firmware/${folder}`, ".c")),
   "firmware/node/commands.c",
   "firmware/dw1000/tuning.c",
 ];

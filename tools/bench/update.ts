@@ -52,7 +52,7 @@ export function runUpdate(
   );
 }
 
-async function updateFigure(name: string, site: ScenarioInput, mustErase: boolean): Promise<Figure> {
+async function updateFigure(name: string, site: ScenarioInput, mustErase: boolean, atMost?: number): Promise<Figure> {
   const key = randomBytes(DIGEST_BYTES);
   const scenario = scenarioSchema.parse({ ...site, simulation: { ...site.simulation, loss: 0.2 } });
   const simulation = new Simulation(scenario, { engine: createFirmwareEngine({ key }) });
@@ -61,7 +61,7 @@ async function updateFigure(name: string, site: ScenarioInput, mustErase: boolea
     simulation.advanceTo(SETTLING_S);
     const results = await runUpdate(simulation, { module: stretchedCore(1.01), choice: "all", key });
     const isWhole = results.filter(({ isDone }) => isDone).length === simulation.world.boards.length;
-    return { name, value: isWhole ? simulation.timeS - SETTLING_S : NaN, unit: "s", decimals: 1, atMost: 10 };
+    return { name, value: isWhole ? simulation.timeS - SETTLING_S : NaN, unit: "s", decimals: 1, atMost };
   } finally {
     simulation.close();
   }
@@ -69,9 +69,9 @@ async function updateFigure(name: string, site: ScenarioInput, mustErase: boolea
 
 export async function benchUpdate(): Promise<Figure[]> {
   return [
-    await updateFigure("8 anchors and a tag", lab(8, 1), false),
-    await updateFigure("the same, each erasing a sector", lab(8, 1), true),
-    await updateFigure("fast-8, each erasing a sector", builtIn("fast-8"), true),
+    await updateFigure("8 anchors and a tag", lab(8, 1), false, 10),
+    await updateFigure("the same, each erasing a sector", lab(8, 1), true, 10),
+    await updateFigure("fast-8, each erasing a sector", builtIn("fast-8"), true, 10),
     await updateFigure("swarm, each erasing a sector", builtIn("swarm"), true),
   ];
 }

@@ -54,7 +54,7 @@ static WireMessage random_command(uint8_t payload[MAX_PAYLOAD_BYTES]) {
   WireMessage command = {.length = lengths[random_below(4)]};
   random_fill(&command.header, sizeof command.header);
   if (random_below(8) > 0) command.header.version = WIRE_VERSION;
-  if (random_below(8) > 0) command.header.type = (uint8_t)(COMMAND_GET_STATUS + random_below(5));
+  if (random_below(8) > 0) command.header.type = (uint8_t)(COMMAND_GET_STATUS + random_below(8));
   random_fill(payload, MAX_PAYLOAD_BYTES);
   // Nearly right, or the first check would stop them all.
   StoredSettings stored = random_settings();

@@ -4,11 +4,18 @@
 
 #include "board/counters.h"
 #include "board/uart.h"
+#include "node/management.h"
 #include "node/node.h"
 #include "node/ranging.h"
+#include "node/relay.h"
+#include "runtime/arena.h"
+#include "runtime/core.h"
 #include "test/sanitized/harness.h"
 
 BoardCounters counters;
+Node node = {.address = 0x12345678};
+const uint8_t core_built_in_module[] = {0, 'a', 's', 'm'};
+const size_t core_built_in_module_length = sizeof core_built_in_module;
 
 static const uint8_t *unread;
 static size_t unread_bytes;
@@ -18,6 +25,24 @@ static bool has_sent;
 StatusMessage node_status(void) { return (StatusMessage){.firmware_version = FIRMWARE_VERSION, .counters = counters}; }
 
 bool ranging_is_running(void) { return random_below(2); }
+
+bool ranging_core_spoke(void) { return true; }
+
+void ranging_stop(void) {}
+
+uint8_t *arena_lend(void) {
+  static uint8_t arena[MAX_MODULE_BYTES];
+  return arena;
+}
+
+void management_obey(const Request *request, size_t length, bool is_trusted, Answer *answer) {
+  request_answer(request, length, is_trusted, answer);
+}
+
+// The board is off the air, so nothing gets this far.
+CommandResult relay_begin(const WireMessage *command) { check_failed("relayed", __FILE__, command->header.type); }
+
+void uart_poll(void) {}
 
 void ranging_command(const uint8_t *bytes, size_t length) {
   uint8_t frame[MAX_FRAME_BYTES];

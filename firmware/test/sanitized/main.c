@@ -16,6 +16,7 @@ static const struct {
     {"commands", check_commands},
     {"damaged-flash", check_damaged_flash},
     {"power-cuts", check_power_cuts},
+    {"requests", check_requests},
 };
 
 static struct {

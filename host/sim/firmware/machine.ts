@@ -42,14 +42,17 @@ export class Machine extends Processor {
     return findSymbol(this.symbols, name).address;
   }
 
-  /** Takes up to four integers or pointers. Throws a HardwareFault if the call crashes or runs past `limit` instructions. */
+  /** Takes integers or pointers. Throws a HardwareFault if the call crashes or runs past `limit` instructions. */
   call(target: string | number, args: number[] = [], limit = DEFAULT_LIMIT): CallResult {
-    if (args.length > ARGUMENT_REGISTERS) throw new RangeError(`a call takes at most ${ARGUMENT_REGISTERS} arguments`);
     const registers = new Uint32Array(ARGUMENT_REGISTERS);
-    registers.set(args);
+    registers.set(args.slice(0, ARGUMENT_REGISTERS));
+    const stacked = new Uint8Array(Uint32Array.from(args.slice(ARGUMENT_REGISTERS)).buffer);
+    // The calling convention wants the stack on a multiple of eight.
+    const stackAt = (RAM_BASE + this.ramBytes - stacked.length) & ~7;
+    if (stacked.length > 0) this.write(stackAt, stacked);
     const address = typeof target === "string" ? this.addressOf(target) : target;
     const before = this.instructions;
-    const value = call(this.handle, address, RAM_BASE + this.ramBytes, registers, limit);
+    const value = call(this.handle, address, stackAt, registers, limit);
     if (this.fault) throw new HardwareFault(this.fault);
     return { value, instructions: this.instructions - before };
   }
