@@ -9,4 +9,4 @@ export { readAnchors } from "./formats/anchors.js";
 export { readCalibration } from "./formats/calibration.js";
 export { type LogOptions, readLog } from "./formats/log.js";
 export { estimate, type Estimator, type Source } from "./pipeline.js";
-export type { Anchor, Bounds, Fix, Point, Position, Range, Side, Warn, Warning } from "./types.js";
+export type { Anchor, Bounds, Fix, Point, Position, Range, RangeKind, Side, Warn, Warning } from "./types.js";

@@ -107,7 +107,7 @@ function findSwap(links: readonly Link[], region: Region, offsetM: number): Link
     for (const b of links.slice(0, i)) {
       const trial = links.map((link) => {
         const { filteredM } = link === a ? b : link === b ? a : link;
-        return Object.assign(new Link(link.index, link.anchor), { filteredM });
+        return Object.assign(new Link(link.index, link.anchor), { filteredM, tie: link.tie, sign: link.sign });
       });
       new Locator(region).check(trial, offsetM, point, 0, Infinity);
       const trialM2 = scatterM2(trial.map((link) => link.filteredM - link.anchor.distanceTo(point)));

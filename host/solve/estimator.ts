@@ -3,13 +3,16 @@ import { InputError } from "../errors.js";
 import { BankKind } from "../layout/index.js";
 import type { Estimator } from "../pipeline.js";
 import { isObstructed } from "../radio/obstruction.js";
-import type { Anchor, Fix, Range, Warn } from "../types.js";
+import { isPaired } from "../range-kind.js";
+import type { Anchor, Fix, Range, Warn, Warning } from "../types.js";
 import { DisagreementWatch } from "./disagreement.js";
 import { FilteredMethod } from "./filtered.js";
 import { Vector } from "./linear.js";
 import type { Link } from "./link.js";
+import { PairedRounds } from "./paired/rounds.js";
 import { type Region, type RegionOptions, Space } from "./region.js";
-import { type Method, TagRounds } from "./rounds.js";
+import { TagRounds } from "./rounds.js";
+import { LOST_AFTER_S, type Method, TagSolver } from "./tag-solver.js";
 import { ThesisMethod } from "./thesis.js";
 import { LookAhead } from "./tracker/look-ahead.js";
 import { SmootherMethod } from "./tracker/smoother.js";
@@ -33,6 +36,8 @@ interface Recipe {
   trustsAnchors: boolean;
   /** Whether obstructed ranges weigh less, and an anchor that disagrees is named. */
   robust: boolean;
+  /** Why it takes no differences or sums, if it does not. */
+  refusal?: string;
   create(region: Region, lookAhead: LookAhead): Method;
 }
 
@@ -52,6 +57,7 @@ const RECIPES: Record<MethodName, Recipe> = {
     bankKind: BankKind.ThesisSingle,
     trustsAnchors: false,
     robust: false,
+    refusal: "the thesis gives a solver for distances only; use the method filtered, tracker or smoother",
     create: (region) => new ThesisMethod(region),
   },
 };
@@ -66,9 +72,16 @@ const TYPICAL_VARIANCE_M2 = 0.03 ** 2;
 const isPlausible = (rangeM: number | undefined): rangeM is number =>
   rangeM !== undefined && Math.abs(rangeM) <= MAX_RANGE_M;
 
+/** A tag is solved from one kind at a time. One-way and two-way ranges count as one. */
+interface Tag {
+  kind: "distance" | "difference" | "sum";
+  rounds: TagRounds | PairedRounds;
+  timeS: number;
+}
+
 class RoundEstimator implements Estimator {
   readonly #indices = new Map<string, number>();
-  readonly #tags = new Map<string, TagRounds>();
+  readonly #tags = new Map<string, Tag>();
   readonly #warned = new Set<string>();
   readonly #anchors: Vector[];
   readonly #space: Space;
@@ -99,34 +112,82 @@ class RoundEstimator implements Estimator {
   push(ranges: readonly Range[]): Fix[] {
     const fixes: Fix[] = [];
     for (const range of ranges) {
-      const index = this.#indices.get(range.anchor);
-      const rounds = this.#tags.get(range.tag) ?? this.#addTag(range.tag);
-      if (index === undefined) {
-        this.#skip("unknown-anchor", range, "it is not among the anchors");
-      } else if (!isPlausible(range.rangeM) || !Number.isFinite(range.timeS)) {
-        this.#skip("implausible-range", range, `${range.rangeM} m at ${range.timeS} s cannot be a measurement`);
-      } else {
-        const link = rounds.open(index, range.timeS, fixes);
-        this.#filter(link, range);
-        rounds.observe(link.range);
-      }
-      if (range.endsRound ?? rounds.heardEveryAnchor) rounds.end(fixes);
+      const rounds = this.#roundsOf(range, fixes);
+      if (rounds instanceof TagRounds) this.#addDistance(rounds, range, fixes);
+      else if (rounds) this.#addPair(rounds, range, fixes);
     }
     return fixes;
   }
 
   finish(): Fix[] {
     const fixes: Fix[] = [];
-    for (const rounds of this.#tags.values()) rounds.finish(fixes);
+    for (const { rounds } of this.#tags.values()) rounds.finish(fixes);
     this.#lookAhead.finish(fixes);
     return fixes;
   }
 
-  #addTag(tag: string): TagRounds {
+  /** Another kind takes over, from a fresh start, only once the tag's present kind has fallen silent. */
+  #roundsOf(range: Range, fixes: Fix[]): Tag["rounds"] | undefined {
+    const kind = isPaired(range) ? range.kind : "distance";
+    let tag = this.#tags.get(range.tag);
+    if (tag?.kind !== kind) {
+      if (tag && !(Math.abs(range.timeS - tag.timeS) > LOST_AFTER_S)) {
+        const message = `skipping tag ${range.tag}'s ${kind}s while it has ${tag.kind}s: the two are not solved together`;
+        this.#warnOnce("mixed-kinds", { code: "mixed-kinds", tag: range.tag, message });
+        return undefined;
+      }
+      tag?.rounds.finish(fixes);
+      tag = { kind, rounds: this.#createRounds(range.tag, kind), timeS: -Infinity };
+      this.#tags.set(range.tag, tag);
+    }
+    if (Number.isFinite(range.timeS)) tag.timeS = range.timeS;
+    return tag.rounds;
+  }
+
+  #createRounds(tag: string, kind: Tag["kind"]): Tag["rounds"] {
     const create = (region: Region): Method => this.recipe.create(region, this.#lookAhead);
-    const rounds = new TagRounds(tag, this.#anchors, this.#space, create, this.warn, this.#watch);
-    this.#tags.set(tag, rounds);
-    return rounds;
+    const solver = new TagSolver(tag, this.#space, create, this.warn, this.#watch);
+    if (kind === "distance") return new TagRounds(this.#anchors, solver);
+    if (this.recipe.refusal) throw new InputError(`cannot solve ${kind}s: ${this.recipe.refusal}`);
+    return new PairedRounds(this.#anchors, solver, this.#banks, () => {
+      const message = "a blink's differences are solved unfiltered, so the given core's bank is not used for them";
+      if (this.#triesCore) this.#warnOnce("blink", { code: "bank-unused", message });
+    });
+  }
+
+  #addDistance(rounds: TagRounds, range: Range, fixes: Fix[]): void {
+    const index = this.#indexOf(range.anchor);
+    if (index !== undefined && this.#isMeasurement(range)) {
+      const link = rounds.open(index, range.timeS, fixes);
+      this.#filter(link, range);
+      rounds.solver.method.observe?.(link.range);
+    }
+    if (range.endsRound ?? rounds.heardEveryAnchor) rounds.end(fixes);
+  }
+
+  #addPair(rounds: PairedRounds, range: Range, fixes: Fix[]): void {
+    const { kind, anchor, anchorA, rangeM: valueM, timeS } = range;
+    if (anchorA === undefined) throw new InputError(`a ${kind} of tag ${range.tag} lacks anchorA, its other anchor`);
+    const [a, b] = [this.#indexOf(anchorA), this.#indexOf(anchor)];
+    if (kind === "difference" && anchorA === anchor) {
+      this.#skip("implausible-range", anchor, "a difference needs two anchors");
+    } else if (a !== undefined && b !== undefined && this.#isMeasurement(range)) {
+      const [factorA, obstructed] = [kind === "sum" ? 1 : -1, isObstructed(range)] as const;
+      rounds.add({ a: rounds.link(a), b: rounds.link(b), factorA, valueM, timeS, obstructed }, fixes);
+    }
+    if (range.endsRound) rounds.end(fixes);
+  }
+
+  #indexOf(anchor: string): number | undefined {
+    const index = this.#indices.get(anchor);
+    if (index === undefined) this.#skip("unknown-anchor", anchor, "it is not among the anchors");
+    return index;
+  }
+
+  #isMeasurement({ anchor, rangeM, timeS }: Range): boolean {
+    if (isPlausible(rangeM) && Number.isFinite(timeS)) return true;
+    this.#skip("implausible-range", anchor, `${rangeM} m at ${timeS} s cannot be a measurement`);
+    return false;
   }
 
   #filter(link: Link, range: Range): void {
@@ -147,19 +208,21 @@ class RoundEstimator implements Estimator {
 
   /** Whether the anchors' filtered distances are set aside, which is said once. */
   #refilters(): boolean {
-    if (this.#triesCore && !this.#warned.has("refiltered")) {
-      this.#warned.add("refiltered");
+    if (this.#triesCore) {
       const message = "the log's own filtered distances are set aside: its raw ranges go through the given core's bank";
-      this.warn({ code: "refiltered", message });
+      this.#warnOnce("refiltered", { code: "refiltered", message });
     }
     return this.#triesCore;
   }
 
-  #skip(code: string, { anchor }: Range, reason: string): void {
-    const key = `${code} ${anchor}`;
+  #skip(code: string, anchor: string, reason: string): void {
+    this.#warnOnce(`${code} ${anchor}`, { code, anchor, message: `skipping ranges to anchor "${anchor}": ${reason}` });
+  }
+
+  #warnOnce(key: string, warning: Warning): void {
     if (this.#warned.has(key)) return;
     this.#warned.add(key);
-    this.warn({ code, anchor, message: `skipping ranges to anchor "${anchor}": ${reason}` });
+    this.warn(warning);
   }
 }
 

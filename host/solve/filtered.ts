@@ -4,7 +4,7 @@ import type { Symmetric, Vector } from "./linear.js";
 import type { Link } from "./link.js";
 import { Locator } from "./locate.js";
 import type { Region } from "./region.js";
-import type { Method } from "./rounds.js";
+import type { Method } from "./tag-solver.js";
 import { OffsetScout } from "./scout.js";
 
 export class FilteredMethod implements Method {

@@ -4,6 +4,7 @@ import { NormalEquations } from "./least-squares.js";
 import { distanceFrom, Symmetric, Vector } from "./linear.js";
 import type { Link } from "./link.js";
 import { MAX_STEP_S } from "./locate.js";
+import { arePaired, eliminate, level, tiesOf } from "./paired/ties.js";
 import type { Region } from "./region.js";
 
 /** How far an indoor drone strays from its course: about 1 m in a second sideways, and half that in height. */
@@ -46,9 +47,12 @@ class Term {
   readonly gradient = new Vector();
   residualM = 0;
   weight = 0;
+  /** The share of its error that goes into its tie's unknown. */
+  tiedShare = 0;
   errorM2 = FIRST_ERROR_M ** 2;
 }
 
+const NO_TIES: Link[][] = [];
 const last = new Vector();
 const step = new Vector();
 const scratch = new Vector();
@@ -66,6 +70,8 @@ export class RunningFit {
   readonly #equations = new NormalEquations();
   readonly #terms: Term[] = [];
   #pooledErrorM2 = FIRST_ERROR_M ** 2;
+  /** Whether the round has more values than unknowns, without which it leaves no residual to learn from. */
+  #hasSpare = true;
 
   constructor(private readonly region: Region) {}
 
@@ -98,7 +104,8 @@ export class RunningFit {
     const { twoD } = this.region.space;
     const sharedM2 = LEAST_ERROR_M ** 2 + POOLED_SHARE * this.#pooledErrorM2;
     const outlierM2 = OUTLIER_M ** 2 + OUTLIER_SIGMAS ** 2 * this.#pooledErrorM2;
-    this.#equations.clear();
+    const ties = arePaired(links) ? tiesOf(links) : NO_TIES;
+    for (const tie of ties) level(tie, this.position);
     for (const link of links) {
       const term = (this.#terms[link.index] ??= new Term());
       const ageS = timeS - link.timeS;
@@ -107,6 +114,16 @@ export class RunningFit {
       const ownM2 = link.varianceM2 + (1 - POOLED_SHARE) * term.errorM2 + (VELOCITY_ERROR_M_PER_S * ageS) ** 2;
       const obstruction = link.range.obstructed ? OBSTRUCTED_VARIANCE_FACTOR : 1;
       term.weight = 1 / (obstruction * (sharedM2 + ownM2) * (1 + term.residualM ** 2 / outlierM2));
+      term.tiedShare = 0;
+    }
+    for (const tie of ties) {
+      const weights = eliminate(tie, this.#terms);
+      for (const { index } of tie) this.#terms[index].tiedShare = this.#terms[index].weight / weights;
+    }
+    this.#hasSpare = links.length - ties.length >= this.region.space.anchorsNeeded;
+    this.#equations.clear();
+    for (const { index } of links) {
+      const term = this.#terms[index];
       this.#equations.add(term.gradient, term.residualM, term.weight);
     }
   }
@@ -121,6 +138,7 @@ export class RunningFit {
     this.extraOffsetM = (offsetPull - offsetCoupling.dot(step)) / unexplained;
     this.offsetLinks = (links.length * unexplained) / offsetInformation;
 
+    if (!this.#hasSpare) return;
     const rate = elapsedS / (elapsedS + ERROR_MEMORY_S);
     let squares = 0;
     let redundancies = 0;
@@ -128,7 +146,7 @@ export class RunningFit {
       const term = this.#terms[link.index];
       const squareM2 = Math.min((term.residualM - term.gradient.dot(step)) ** 2, LARGEST_ERROR_M ** 2);
       // The share of a link's error that shows in its residual; the rest moves the position.
-      const redundancy = 1 - term.weight * covariance.along(term.gradient);
+      const redundancy = 1 - term.tiedShare - term.weight * covariance.along(term.gradient);
       term.errorM2 += rate * (squareM2 - redundancy * term.errorM2);
       squares += term.weight * squareM2;
       redundancies += term.weight * redundancy;

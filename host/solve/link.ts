@@ -7,6 +7,9 @@ export class Link {
   timeS = -Infinity;
   filteredM = 0;
   varianceM2 = 0;
+  /** From differences or sums: names the links whose `filteredM` all hold `sign` times one unknown. */
+  tie: number | undefined;
+  sign = 0;
   /** The filtered distance less what the last fix and the common offset explain. */
   residualM = NaN;
   /** The share of the recent past in which that was far too long or short. */

@@ -2,6 +2,8 @@
 import { type Model, NormalEquations } from "./least-squares.js";
 import { distanceFrom, Vector } from "./linear.js";
 import type { Link } from "./link.js";
+import { pairedCost, searchPaired } from "./paired/search.js";
+import { arePaired } from "./paired/ties.js";
 import type { Region } from "./region.js";
 import { search } from "./search.js";
 
@@ -51,26 +53,36 @@ export class Locator {
     this.#links = links;
     this.#offsetM = offsetM;
     if (elapsedS > MAX_STEP_S) {
-      search(this.#cost, links, this.region, MIRROR_MARGIN, point);
+      this.#search(point);
       this.#startS = this.#nextCheckS = timeS;
       return "found";
     }
     const young = timeS - this.#startS < YOUNG_S;
     if (!young && timeS < this.#nextCheckS) return "kept";
     this.#nextCheckS = timeS + CHECK_EVERY_S;
-    return this.#relocate(links, point, young) ? "moved" : "kept";
+    return this.#relocate(point, young) ? "moved" : "kept";
   }
 
   /** Moves `point`, and returns true, if the ranges keep putting the tag elsewhere. A young track yields at once. */
-  #relocate(links: readonly Link[], point: Vector, young: boolean): boolean {
-    const cost = this.#cost(point, equations);
+  #relocate(point: Vector, young: boolean): boolean {
+    const cost = this.#model()(point, equations);
     const toBeat = young ? cost - MIRROR_MARGIN : RIVAL_SHARE * cost - RIVAL_MARGIN;
-    const beaten = toBeat > 0 && search(this.#cost, links, this.region, MIRROR_MARGIN, rival) < toBeat;
+    const beaten = toBeat > 0 && this.#search(rival) < toBeat;
     this.#rivalWins = beaten ? this.#rivalWins + 1 : 0;
     if (this.#rivalWins < (young ? 1 : RIVAL_WINS)) return false;
     this.#rivalWins = 0;
     point.copy(rival);
     return true;
+  }
+
+  #model(): Model {
+    const { shape, space } = this.region;
+    return arePaired(this.#links) ? pairedCost(this.#links, shape, space.twoD, SCALE_M) : this.#cost;
+  }
+
+  #search(point: Vector): number {
+    const find = arePaired(this.#links) ? searchPaired : search;
+    return find(this.#model(), this.#links, this.region, MIRROR_MARGIN, point);
   }
 
   readonly #cost: Model = (point, into) => {

@@ -6,6 +6,7 @@ import { fitStepS, RunningFit } from "./fit.js";
 import type { Link } from "./link.js";
 import { Locator } from "./locate.js";
 import { CommonOffset } from "./offset.js";
+import { arePaired } from "./paired/ties.js";
 import type { Region } from "./region.js";
 
 export class OffsetScout {
@@ -24,6 +25,8 @@ export class OffsetScout {
   }
 
   update(links: readonly Link[], timeS: number, elapsedS: number): void {
+    // An offset cancels in a difference, and hides among the unknowns of a sum.
+    if (arePaired(links)) return;
     const fit = this.#fit;
     const offset = this.#offset;
     const finding = this.#locator.check(links, offset.supportedM, fit.position, timeS, elapsedS);

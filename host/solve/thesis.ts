@@ -4,7 +4,7 @@ import { type Model, minimise, NormalEquations } from "./least-squares.js";
 import { distanceFrom, Symmetric, Vector } from "./linear.js";
 import type { Link } from "./link.js";
 import type { Region } from "./region.js";
-import type { Method } from "./rounds.js";
+import type { Method } from "./tag-solver.js";
 import { search } from "./search.js";
 
 /** The bound is a sphere around the last fix: as far as an indoor drone can fly, and as far as that fix may be off. */

@@ -4,7 +4,7 @@ import type { Derivatives, Measurement } from "./measurement.js";
 
 const gradient = new Vector();
 
-/** The latest unfiltered distance on a link. */
+/** The latest unfiltered distance on a link. A one-way range between synchronised clocks measures the same. */
 export class TwoWayRange implements Measurement {
   readonly errsLong = true;
   timeS = -Infinity;

@@ -3,8 +3,9 @@ import { Symmetric, Vector } from "../linear.js";
 import type { Link } from "../link.js";
 import { Locator } from "../locate.js";
 import type { Measurement } from "../models/measurement.js";
+import { arePaired, contrastsOf } from "../paired/ties.js";
 import type { Region } from "../region.js";
-import { LOST_AFTER_S, type Method } from "../rounds.js";
+import { LOST_AFTER_S, type Method } from "../tag-solver.js";
 import { OffsetScout } from "../scout.js";
 import { TrackFilter } from "./filter.js";
 import { positionState, velocityState } from "./motion.js";
@@ -39,13 +40,21 @@ export class TrackerMethod implements Method {
     if (Math.abs(measurement.timeS - this.#fixTimeS) <= LOST_AFTER_S) this.filter.update(measurement, this.offsetM);
   }
 
+  observeBlink(links: readonly Link[], timeS: number): void {
+    const sinceS = timeS - this.#fixTimeS;
+    if (Math.abs(sinceS) > LOST_AFTER_S) return;
+    for (const contrast of contrastsOf(links, push.copy(this.position).add(this.velocity, sinceS), timeS)) {
+      this.observe(contrast);
+    }
+  }
+
   solve(links: readonly Link[], timeS: number, elapsedS: number): void {
     const { filter, position, velocity, region } = this;
     this.#scout.update(links, timeS, elapsedS);
     region.confine(filter.read(positionState, position));
     const outside = position.distanceTo(filter.read(positionState, push)) > OUTSIDE_M;
     const finding = this.#locator.check(links, this.offsetM, position, timeS, outside ? Infinity : elapsedS);
-    if (finding !== "kept") this.#restart(links);
+    if (finding !== "kept") this.#restart(links, timeS);
     this.#fixTimeS = timeS;
 
     filter.read(velocityState, velocity);
@@ -62,8 +71,10 @@ export class TrackerMethod implements Method {
       .addDiagonal(UNSEEN_ERROR_M ** 2);
   }
 
-  #restart(links: readonly Link[]): void {
-    const ranges = links.map((link) => link.range).sort((a, b) => a.timeS - b.timeS);
+  #restart(links: readonly Link[], timeS: number): void {
+    const ranges = arePaired(links)
+      ? contrastsOf(links, this.position, timeS)
+      : links.map((link) => link.range).sort((a, b) => a.timeS - b.timeS);
     this.filter.restart(this.position, ranges[0].timeS);
     for (const range of ranges) this.filter.update(range, this.offsetM);
   }

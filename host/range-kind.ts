@@ -1,0 +1,12 @@
+import { InputError } from "./errors.js";
+import type { Range } from "./types.js";
+
+/** Whether the value belongs to two anchors, and so is no distance. */
+export const isPaired = (range: Range): range is Range & { kind: "difference" | "sum" } =>
+  range.kind === "difference" || range.kind === "sum";
+
+/** For a job that needs distances. `source` names where the ranges came from. */
+export function refusePaired(ranges: readonly Range[], source: string, job: string): void {
+  const paired = ranges.find(isPaired);
+  if (paired) throw new InputError(`${source} holds ${paired.kind}s of distances, and ${job} needs plain ranges`);
+}
