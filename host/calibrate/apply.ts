@@ -3,6 +3,7 @@ import { InputError } from "../errors.js";
 import { METRES_PER_TICK } from "../layout/index.js";
 import type { Estimator } from "../pipeline.js";
 import { interpolate } from "../radio/curve.js";
+import { isPaired } from "../range-kind.js";
 import { TYPICAL_ANTENNA_DELAY_TICKS } from "../site/node-settings.js";
 import { createEstimator, type SolveOptions } from "../solve/estimator.js";
 import type { Anchor, Range, Warning } from "../types.js";
@@ -38,6 +39,7 @@ export class RangeCorrector {
   }
 
   correct(range: Range): Range {
+    if (isPaired(range)) return this.#passOver(range);
     const delayErrorM = this.#delayErrorTicks(range) * METRES_PER_TICK;
     const { offsetM = 0, scale = 0 } = this.#flight.get(range.anchor) ?? {};
     const corrected = (measuredM: number): number => {
@@ -50,6 +52,16 @@ export class RangeCorrector {
       rangeM: corrected(rangeM),
       filteredM: filteredM === undefined ? undefined : corrected(filteredM),
     };
+  }
+
+  /** Delays enter a difference by way of the anchors' synchronisation, and bias by two distances that it does not hold. */
+  #passOver(range: Range): Range {
+    if (this.#flight.size > 0) {
+      throw new InputError(`a flight calibration corrects distances, not ${range.kind}s; solve these without it`);
+    }
+    const message = `the host applies a calibration to distances only, so ${range.kind}s are solved as they come`;
+    this.#warnOnce({ code: "calibration-unused", message });
+    return range;
   }
 
   #checkFlightAnchors(): void {

@@ -8,6 +8,7 @@ import { inputName } from "../formats/input.js";
 import { readLog } from "../formats/log.js";
 import { withOutput } from "../formats/output.js";
 import { readPositions } from "../formats/positions.js";
+import { refusePaired } from "../range-kind.js";
 import type { Range } from "../types.js";
 import { centimetres, printSummary } from "./calibrate-summary.js";
 import {
@@ -43,6 +44,7 @@ async function readCorrectedRanges(path: string, options: CalibratedSolveOptions
   const corrector = new RangeCorrector({ ...options, calibration: { ...options.calibration, flight: undefined } });
   const ranges: Range[] = [];
   for await (const batch of readLog(path, { ...logOptionsOf(flags), anchors: options.anchors, warn })) {
+    refusePaired(batch, inputName(path), "a flight calibration");
     for (const range of batch) ranges.push(corrector.correct(range));
   }
   if (ranges.length === 0) throw new InputError(`${inputName(path)} holds no ranges`);

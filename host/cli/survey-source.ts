@@ -1,11 +1,13 @@
 /** Where `survey` and `calibrate delays` get their ranges: from a log, or live from the site. */
 import { type Command, Option } from "commander";
 import { UsageError } from "../errors.js";
+import { inputName } from "../formats/input.js";
 import { readLog } from "../formats/log.js";
 import { baudRatesFrom } from "../link/baud.js";
 import { connectorFor } from "../link/line.js";
 import { DEFAULT_TIMEOUT_S } from "../node/client.js";
 import { gatherSurveyRanges, type SurveyRanges } from "../node/survey.js";
+import { refusePaired } from "../range-kind.js";
 import { timeoutOption } from "./options.js";
 import { printWarning as warn } from "./warnings.js";
 
@@ -33,6 +35,9 @@ export async function loadRanges(
   }
   if (port !== undefined) throw new UsageError("give a log or --port, not both");
   const batches = [];
-  for await (const batch of readLog(log, { warn })) batches.push(batch);
+  for await (const batch of readLog(log, { warn })) {
+    refusePaired(batch, inputName(log), live.withTags ? "finding antenna delays" : "a survey");
+    batches.push(batch);
+  }
   return { ranges: batches.flat(), isCalibrated: false };
 }

@@ -9,7 +9,7 @@ import { DWM1001_POSITION } from "./kits/dwm1001.js";
 import { readKitLog } from "./kits/file.js";
 import { parseKitLine } from "./kits/line.js";
 import { headLines } from "./lines.js";
-import { isRangesHeader, readRanges } from "./ranges.js";
+import { closestLayout, readRanges } from "./ranges.js";
 import { splitEveryWay } from "./table/cells.js";
 import { countHeaderCandidates } from "./table/header.js";
 import type { TableHints } from "./table/reader.js";
@@ -35,10 +35,11 @@ function warnOfUnused(input: Input, warn: Warn, flags: Record<string, unknown>):
 
 function findTable(readings: string[][], names: AnchorNames, settings: Settings): Read | undefined {
   const { warn, anchors, labels, unit, rateHz } = settings;
-  if (readings.some(isRangesHeader)) {
+  const { layout, isWhole } = closestLayout(readings);
+  if (isWhole) {
     return (input) => {
       warnOfUnused(input, warn, { "--rate": rateHz });
-      return readRanges(input, warn, anchors, { labels, unit });
+      return readRanges(input, warn, anchors, { labels, unit }, layout);
     };
   }
   const columns = readings
@@ -98,8 +99,12 @@ export async function* readLog(path: string, options: LogOptions = {}): AsyncGen
     findReader(head, isWhole, names, { ...options, warn }),
   );
   if (found) return yield* found(input);
-  const cause = explain(headLines(head, true), options);
-  if (cause === undefined) return yield* readRanges(input, warn, anchors, { unit });
+  const lines = headLines(head, true);
+  const cause = explain(lines, options);
+  if (cause === undefined) {
+    const { layout } = closestLayout(lines.slice(0, countHeaderCandidates(lines)).flatMap(splitEveryWay));
+    return yield* readRanges(input, warn, anchors, { unit }, layout);
+  }
   await closeInput(input);
   throw new InputError(`${input.name} ${cause}`);
 }

@@ -1,12 +1,14 @@
 /** The folder that `simulate --out` writes. */
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
+import { isPaired } from "../range-kind.js";
 import type { Scenario } from "../sim/scenario.js";
 import type { Step } from "../sim/simulation.js";
 import { anchorsOf } from "../site/schema.js";
+import type { Range } from "../types.js";
 import { fileError } from "./input.js";
 import { openOutput, type Output } from "./output.js";
-import { anchorsWriter, rangesWriter, truthWriter } from "./writers.js";
+import { anchorsWriter, rangesWriter, type TableWriter, truthWriter } from "./writers.js";
 
 export interface Recording {
   write(step: Step): Promise<void>;
@@ -30,12 +32,20 @@ export async function openRecording(folder: string, scenario: Scenario, inputs: 
     await anchorsWriter(open("anchors.csv")).write(anchorsOf(scenario));
     // These keep solve from applying the boards' calibration again.
     const applied = paths.length > 0 ? (["delay_ticks", "bias_calibrated"] as const) : [];
-    const ranges = rangesWriter(open("ranges.csv"), ["rx_power_dbm", "fp_power_dbm", ...applied]);
+    const rangesFile = open("ranges.csv");
+    const tables = new Map<Range["kind"], TableWriter<Range>>();
+    // A table holds one kind. If the radio mode changes during the run, the later kind gets a file of its own.
+    const addTable = (first: Range): void => {
+      const output = tables.size === 0 ? rangesFile : open(`ranges-${first.kind ?? "two-way"}.csv`);
+      const optional = ["rx_power_dbm", "fp_power_dbm", ...(isPaired(first) ? [] : applied)] as const;
+      tables.set(first.kind, rangesWriter(output, optional, first.kind));
+    };
     const truth = truthWriter(open("truth.csv"));
     const capture = open("capture.bin");
     return {
       async write(step) {
-        await ranges.write(step.ranges);
+        for (const range of step.ranges) if (!tables.has(range.kind)) addTable(range);
+        for (const [kind, table] of tables) await table.write(step.ranges.filter((range) => range.kind === kind));
         await truth.write(step.truth);
         await capture.write(step.serial);
       },

@@ -1,6 +1,7 @@
 /** The text files that uwbloc writes. See docs/files.md. */
-import type { Anchor, Fix, Point, Position, Range } from "../types.js";
+import type { Anchor, Fix, Point, Position, Range, RangeKind } from "../types.js";
 import type { Writer } from "./output.js";
+import { layoutOf, requiredColumns } from "./ranges.js";
 import { formatId } from "./table/ids.js";
 
 export interface TableWriter<Row> {
@@ -95,9 +96,16 @@ export function surveyedAnchorsWriter(output: Writer): TableWriter<Anchor & { si
   return tableWriter(output, `${ANCHOR_HEADER},sigma_m`, (row) => `${anchor(row)},${metres(row.sigmaM)}`);
 }
 
-export function rangesWriter(output: Writer, optionalColumns: readonly OptionalRangeColumn[] = []): TableWriter<Range> {
-  return tableWriter(output, ["time_s,tag,anchor,range_m", ...optionalColumns].join(","), (range) => {
-    let line = `${seconds(range.timeS)},${formatId(range.tag)},${formatId(range.anchor)},${metres(range.rangeM)}`;
+/** All the ranges must be of the given kind. */
+export function rangesWriter(
+  output: Writer,
+  optionalColumns: readonly OptionalRangeColumn[] = [],
+  kind?: RangeKind,
+): TableWriter<Range> {
+  const names = requiredColumns(layoutOf(kind)).map(({ name }) => name);
+  return tableWriter(output, [...names, ...optionalColumns].join(","), (range) => {
+    const anchorA = range.anchorA === undefined ? "" : `${formatId(range.anchorA)},`;
+    let line = `${seconds(range.timeS)},${formatId(range.tag)},${anchorA}${formatId(range.anchor)},${metres(range.rangeM)}`;
     for (const column of optionalColumns) line += `,${OPTIONAL_RANGE_CELLS[column](range)}`;
     return line;
   });

@@ -149,10 +149,9 @@ class RoundEstimator implements Estimator {
     const solver = new TagSolver(tag, this.#space, create, this.warn, this.#watch);
     if (kind === "distance") return new TagRounds(this.#anchors, solver);
     if (this.recipe.refusal) throw new InputError(`cannot solve ${kind}s: ${this.recipe.refusal}`);
-    return new PairedRounds(this.#anchors, solver, this.#banks, () => {
-      const message = "a blink's differences are solved unfiltered, so the given core's bank is not used for them";
-      if (this.#triesCore) this.#warnOnce("blink", { code: "bank-unused", message });
-    });
+    const message = `${kind}s are solved unfiltered, so the given core's bank is not used`;
+    if (this.#triesCore) this.#warnOnce(message, { code: "bank-unused", message });
+    return new PairedRounds(this.#anchors, solver);
   }
 
   #addDistance(rounds: TagRounds, range: Range, fixes: Fix[]): void {

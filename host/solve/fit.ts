@@ -4,7 +4,7 @@ import { NormalEquations } from "./least-squares.js";
 import { distanceFrom, Symmetric, Vector } from "./linear.js";
 import type { Link } from "./link.js";
 import { MAX_STEP_S } from "./locate.js";
-import { arePaired, eliminate, level, tiesOf } from "./paired/ties.js";
+import { arePaired, eliminate, level, spareCount, tiesOf } from "./paired/ties.js";
 import type { Region } from "./region.js";
 
 /** How far an indoor drone strays from its course: about 1 m in a second sideways, and half that in height. */
@@ -70,8 +70,6 @@ export class RunningFit {
   readonly #equations = new NormalEquations();
   readonly #terms: Term[] = [];
   #pooledErrorM2 = FIRST_ERROR_M ** 2;
-  /** Whether the round has more values than unknowns, without which it leaves no residual to learn from. */
-  #hasSpare = true;
 
   constructor(private readonly region: Region) {}
 
@@ -120,7 +118,6 @@ export class RunningFit {
       const weights = eliminate(tie, this.#terms);
       for (const { index } of tie) this.#terms[index].tiedShare = this.#terms[index].weight / weights;
     }
-    this.#hasSpare = links.length - ties.length >= this.region.space.anchorsNeeded;
     this.#equations.clear();
     for (const { index } of links) {
       const term = this.#terms[index];
@@ -138,7 +135,8 @@ export class RunningFit {
     this.extraOffsetM = (offsetPull - offsetCoupling.dot(step)) / unexplained;
     this.offsetLinks = (links.length * unexplained) / offsetInformation;
 
-    if (!this.#hasSpare) return;
+    // With no value to spare, the fit leaves no residual to learn from.
+    if (spareCount(links, this.region.space.twoD) === 0) return;
     const rate = elapsedS / (elapsedS + ERROR_MEMORY_S);
     let squares = 0;
     let redundancies = 0;

@@ -3,7 +3,7 @@ import { type Model, NormalEquations } from "./least-squares.js";
 import { distanceFrom, Vector } from "./linear.js";
 import type { Link } from "./link.js";
 import { pairedCost, searchPaired } from "./paired/search.js";
-import { arePaired } from "./paired/ties.js";
+import { arePaired, spareCount } from "./paired/ties.js";
 import type { Region } from "./region.js";
 import { search } from "./search.js";
 
@@ -57,7 +57,8 @@ export class Locator {
       this.#startS = this.#nextCheckS = timeS;
       return "found";
     }
-    const young = timeS - this.#startS < YOUNG_S;
+    // A round with no value to spare can fit two places exactly, so it overrules nothing by itself.
+    const young = timeS - this.#startS < YOUNG_S && spareCount(links, this.region.space.twoD) > 0;
     if (!young && timeS < this.#nextCheckS) return "kept";
     this.#nextCheckS = timeS + CHECK_EVERY_S;
     return this.#relocate(point, young) ? "moved" : "kept";

@@ -4,7 +4,7 @@ import type { DisagreementWatch } from "./disagreement.js";
 import type { Symmetric, Vector } from "./linear.js";
 import type { Link } from "./link.js";
 import type { Measurement } from "./models/measurement.js";
-import { arePaired, level, tiesOf } from "./paired/ties.js";
+import { arePaired, level, spareCount, tiesOf } from "./paired/ties.js";
 import { Region, type Space } from "./region.js";
 import { Shape } from "./shape.js";
 
@@ -66,7 +66,7 @@ export class TagSolver {
     }
 
     const { space } = this.#region;
-    if (links.length < space.anchorsNeeded || (isPaired && this.#lacksPairs())) return this.#fail();
+    if (links.length < space.anchorsNeeded || spareCount(links, space.twoD) < 0) return this.#fail();
     if (lost || !this.#shapeIsCurrent) {
       const points = links.map((link) => link.anchor);
       const shape = points.length === space.anchorCount ? space.shape : new Shape(points, space.twoD);
@@ -110,11 +110,6 @@ export class TagSolver {
     this.#shapeIsCurrent = false;
   }
 
-  /** Each tie's unknown uses up one link, and each coordinate needs another. */
-  #lacksPairs(): boolean {
-    return this.#links.length - tiesOf(this.#links).length < this.#region.space.anchorsNeeded - 1;
-  }
-
   #fix(): Fix {
     const { position, covariance, velocity } = this.method;
     const fix: Fix = {
@@ -152,7 +147,7 @@ export class TagSolver {
     if (count < anchorsNeeded) {
       const reason = `it hears too few anchors (${count}); a ${twoD ? "2D" : "3D"} position needs ${anchorsNeeded}`;
       this.warn({ code: "too-few-anchors", tag, message: `${start}: ${reason}` });
-    } else if (this.#lacksPairs()) {
+    } else if (spareCount(this.#links, twoD) < 0) {
       const reason = `it has too few pairs of anchors; a position needs ${anchorsNeeded - 1} that do not follow from each other`;
       this.warn({ code: "too-few-anchors", tag, message: `${start}: ${reason}` });
     } else {

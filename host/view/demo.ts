@@ -1,6 +1,7 @@
 /** What the page can do to a running simulation. */
 import { InputError } from "../errors.js";
 import type { Estimator } from "../pipeline.js";
+import { isPaired } from "../range-kind.js";
 import type { Simulation } from "../sim/simulation.js";
 import type { MethodName } from "../solve/estimator.js";
 import type { Fix, Range } from "../types.js";
@@ -14,6 +15,7 @@ export const DEMO_METHODS = ["filtered", "tracker", "thesis"] as const;
 export class SimulatedDemo implements Demo, Estimator {
   readonly state: DemoState = { method: DEMO_METHODS[0], off: [], blocked: [] };
   #estimator: Estimator;
+  #hasPairs = false;
 
   constructor(
     private readonly simulation: Simulation,
@@ -23,6 +25,7 @@ export class SimulatedDemo implements Demo, Estimator {
   }
 
   push(ranges: readonly Range[]): Fix[] {
+    this.#hasPairs ||= ranges.some(isPaired);
     return this.#estimator.push(ranges);
   }
 
@@ -33,6 +36,8 @@ export class SimulatedDemo implements Demo, Estimator {
   apply(control: Control): void {
     const { state, simulation } = this;
     if (control.kind === "method") {
+      if (control.method === "thesis" && this.#hasPairs)
+        throw new InputError("the thesis has no solver for differences");
       this.#estimator = this.createEstimator((state.method = control.method));
       return;
     }

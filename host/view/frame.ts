@@ -1,6 +1,6 @@
 /** The moving picture at one time, from the history. */
 import type { Point } from "../types.js";
-import type { History, PlaceSeries, TagHistory } from "./history.js";
+import { type History, partnerAt, type PlaceSeries, type TagHistory } from "./history.js";
 import { type AnchorFrame, type Frame, type TagFrame, TRAIL_S } from "./messages.js";
 
 /** A few centimetres at indoor speeds. */
@@ -68,7 +68,8 @@ function anchorFrame({ tags }: History, id: string, atS: number, tag: string): A
   const link = tags.get(tag)?.links.get(id);
   if (!link || !isFresh(link, atS)) return { isSilent };
   const index = link.lastAt(atS);
-  return { isSilent, rangeM: link.get(index, "filteredM"), isObstructed: link.get(index, "obstructed") === 1 };
+  const rangeM = partnerAt(link, index) ? undefined : link.get(index, "filteredM");
+  return { isSilent, rangeM, isObstructed: link.get(index, "obstructed") === 1 };
 }
 
 export function frameAt(history: History, atS: number, tag = ""): Omit<Frame, "run"> {

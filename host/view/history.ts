@@ -2,12 +2,13 @@
 import { Banks } from "../core/bank.js";
 import { BankKind } from "../layout/index.js";
 import { isObstructed } from "../radio/obstruction.js";
+import { isPaired } from "../range-kind.js";
 import type { Anchor, Fix, Position, Range, Warn } from "../types.js";
 import { Series } from "./series.js";
 
 const PLACE = ["xM", "yM", "zM"] as const;
 const FIX = [...PLACE, "sigmaXM", "sigmaYM", "sigmaZM"] as const;
-const LINK = ["rangeM", "filteredM", "rxDbm", "fpDbm", "member", "obstructed"] as const;
+const LINK = ["rangeM", "filteredM", "rxDbm", "fpDbm", "member", "obstructed", "partner"] as const;
 const MAX_WARNINGS = 200;
 
 export type PlaceSeries = Pick<Series<(typeof PLACE)[number]>, "get" | "lastAt" | "between" | "ageS">;
@@ -18,6 +19,16 @@ export interface TagHistory {
   truth: Series<(typeof PLACE)[number]>;
   /** By anchor. */
   links: Map<string, LinkSeries>;
+  lastPair?: Range;
+}
+
+/**
+ * The other anchor of a row that is a difference or a sum, and what its distance counts for. One column holds both, to
+ * save memory: its place among the anchors from 1, negative in a difference.
+ */
+export function partnerAt(link: LinkSeries, row: number): { index: number; factor: number } | undefined {
+  const partner = link.get(row, "partner");
+  return partner ? { index: Math.abs(partner) - 1, factor: Math.sign(partner) } : undefined;
 }
 
 export class History {
@@ -27,7 +38,7 @@ export class History {
   rangeCount = 0;
   startS = Infinity;
   latestS = -Infinity;
-  #anchorIds = new Set<string>();
+  #places = new Map<string, number>();
   readonly #banks = new Banks(BankKind.Default);
   readonly #bankOf = new Map<LinkSeries, number>();
 
@@ -44,7 +55,7 @@ export class History {
   /** As the estimator has them, so after any calibration. */
   setAnchors(anchors: readonly Anchor[]): void {
     this.anchors = anchors;
-    this.#anchorIds = new Set(anchors.map(({ id }) => id));
+    this.#places = new Map(anchors.map(({ id }, index) => [id, index + 1]));
   }
 
   addTruth(positions: readonly Position[]): void {
@@ -68,10 +79,39 @@ export class History {
 
   addRange(range: Range): void {
     const { timeS, rangeM, anchor } = range;
-    if (!this.#anchorIds.has(anchor) || !Number.isFinite(timeS + rangeM) || this.rangeCount++ >= this.maxRanges) return;
-    const { links } = this.tag(range.tag);
+    if (!this.#places.has(anchor) || !Number.isFinite(timeS + rangeM) || this.rangeCount++ >= this.maxRanges) return;
+    if (isPaired(range)) this.#addPair(range);
+    else this.#addDistance(range);
+    this.startS = Math.min(this.startS, timeS);
+    this.latestS = Math.max(this.latestS, timeS);
+  }
+
+  #link(tag: string, anchor: string): LinkSeries {
+    const { links } = this.tag(tag);
     const link = links.get(anchor) ?? new Series(LINK, this.keepS);
     links.set(anchor, link);
+    return link;
+  }
+
+  /** Both anchors have heard the tag. Each gets one row for one stamp, however many pairs share it. */
+  #addPair(range: Range): void {
+    const { timeS, tag, anchor, anchorA = "", rangeM, rxPowerDbm: rxDbm, fpPowerDbm: fpDbm } = range;
+    const factor = range.kind === "sum" ? 1 : -1;
+    const history = this.tag(tag);
+    const add = (id: string, other: string, row: Parameters<LinkSeries["add"]>[1]): void => {
+      const link = this.#link(tag, id);
+      if (link.ageS(timeS) > 0) link.add(timeS, { ...row, partner: factor * (this.#places.get(other) as number) });
+    };
+    if (!this.#places.has(anchorA)) return;
+    add(anchor, anchorA, { rangeM, rxDbm, fpDbm, obstructed: Number(isObstructed(range)) });
+    const followsOn = history.lastPair?.anchor === anchorA && !history.lastPair.endsRound;
+    if (!followsOn) add(anchorA, anchor, { rangeM: factor * rangeM, obstructed: 0 });
+    history.lastPair = range;
+  }
+
+  #addDistance(range: Range): void {
+    const { timeS, rangeM } = range;
+    const link = this.#link(range.tag, range.anchor);
     const obstructed = isObstructed(range);
     let { filteredM, leadingMember: member } = range;
     if (member === undefined) {
@@ -84,7 +124,5 @@ export class History {
     }
     const { rxPowerDbm: rxDbm, fpPowerDbm: fpDbm } = range;
     link.add(timeS, { rangeM, filteredM, rxDbm, fpDbm, member, obstructed: Number(obstructed) });
-    this.startS = Math.min(this.startS, timeS);
-    this.latestS = Math.max(this.latestS, timeS);
   }
 }

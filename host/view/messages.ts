@@ -36,8 +36,9 @@ export interface TagFrame {
 
 export interface AnchorFrame {
   isSilent: boolean;
-  /** To the tag in focus, if that is fresh. */
+  /** To the tag in focus, if that is fresh and a distance. */
   rangeM?: number;
+  /** Left out unless the link to that tag is fresh. */
   isObstructed?: boolean;
 }
 
@@ -68,6 +69,8 @@ export interface NodeRow {
 /** One link over the last seconds. Times count up to 0, and null is a gap. */
 export type LinkHistory = Record<"rangeM" | "filteredM" | "rxDbm" | "fpDbm" | "member", (number | null)[]> & {
   timeS: number[];
+  /** Where `rangeM` holds differences or sums, with this other anchor. */
+  pair?: { kind: "difference" | "sum"; anchor: string };
 };
 
 export interface DemoState {

@@ -2,7 +2,7 @@
 import { distanceM } from "../sim/air.js";
 import type { Anchor } from "../types.js";
 import { isFresh, placeAt, staleAfterS } from "./frame.js";
-import type { History, LinkSeries, TagHistory } from "./history.js";
+import { type History, type LinkSeries, partnerAt, type TagHistory } from "./history.js";
 import type { NodeRow } from "./messages.js";
 
 /** Long enough for steady figures, and short enough to follow a hand in front of an antenna. */
@@ -28,6 +28,7 @@ interface LinkFigures {
   count: number;
   missed: number;
   isBlocked: boolean;
+  isPaired: boolean;
   residualM?: number;
 }
 
@@ -42,13 +43,28 @@ function missedIn(timesS: number[]): number {
   return sum(gapsS.map((gapS) => Math.round(gapS / roundS) - 1).filter((n) => n > 0 && n <= MAX_MISSED_ROUNDS));
 }
 
-function linkFigures(tag: string, { fixes }: TagHistory, anchor: Anchor, link: LinkSeries, atS: number): LinkFigures {
+function linkFigures(
+  tag: string,
+  { fixes }: TagHistory,
+  anchor: Anchor,
+  link: LinkSeries,
+  atS: number,
+  anchors: readonly Anchor[],
+): LinkFigures {
+  const residualOf = (row: number): number => {
+    const place = placeAt(fixes, fixes.lastAt(link.get(row, "timeS")));
+    const partner = partnerAt(link, row);
+    if (!partner) return link.get(row, "filteredM") - distanceM(anchor, place);
+    return (
+      link.get(row, "rangeM") - distanceM(anchor, place) - partner.factor * distanceM(anchors[partner.index], place)
+    );
+  };
   const windowS = WINDOW_S * staleAfterS(link, atS);
   const rows = link.between(atS - windowS, atS);
   const timesS = rows.map((row) => link.get(row, "timeS"));
   const residualsM = rows
     .filter((_, count) => count % Math.ceil(rows.length / RESIDUAL_SAMPLES) === 0 && isFresh(fixes, timesS[count]))
-    .map((row) => link.get(row, "filteredM") - distanceM(anchor, placeAt(fixes, fixes.lastAt(link.get(row, "timeS")))));
+    .map(residualOf);
   return {
     tag,
     anchor: anchor.id,
@@ -58,6 +74,7 @@ function linkFigures(tag: string, { fixes }: TagHistory, anchor: Anchor, link: L
     count: rows.length,
     missed: missedIn(timesS),
     isBlocked: sum(rows.map((row) => link.get(row, "obstructed"))) > rows.length / 2,
+    isPaired: rows.some((row) => partnerAt(link, row)),
     residualM: mean(residualsM),
   };
 }
@@ -68,7 +85,8 @@ function removeOffsetM(links: LinkFigures[]): number {
   if (residualsM.length < LEAST_LINKS_FOR_OFFSET) return 0;
   const offsetM = (residualsM[(residualsM.length - 1) >> 1] + residualsM[residualsM.length >> 1]) / 2;
   for (const link of links) if (link.residualM !== undefined) link.residualM -= offsetM;
-  return offsetM;
+  // What pairs have in common is the error of an anchor that they share, and no delay of the tag.
+  return links.some((link) => link.isPaired) ? 0 : offsetM;
 }
 
 function sharedFigures(links: LinkFigures[]): Pick<NodeRow, "loss" | "heardAgoS"> & { residualsM: number[] } {
@@ -147,7 +165,7 @@ export function nodesAt({ tags, anchors }: History, atS: number): NodeRow[] {
   const tagRows = [...tags].map(([id, tag]) => {
     const links = anchors.flatMap((anchor) => {
       const link = tag.links.get(anchor.id);
-      return link ? linkFigures(id, tag, anchor, link, atS) : [];
+      return link ? linkFigures(id, tag, anchor, link, atS, anchors) : [];
     });
     const offsetM = removeOffsetM(links);
     for (const link of links) ofAnchor.get(link.anchor)?.push(link);

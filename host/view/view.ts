@@ -19,7 +19,7 @@ import { nodesAt } from "./nodes.js";
 
 /** Twice what is drawn, which also covers the table's window on a slow site. */
 const LIVE_KEEP_S = 2 * Math.max(TRAIL_S, LINK_SPAN_S);
-/** About 400 MB, and over two hours of one tag at the usual rate. */
+/** About 450 MB, and over two hours of one tag at the usual rate. */
 export const MAX_REPLAY_RANGES = 5_000_000;
 const WARNINGS_SHOWN = 20;
 
@@ -77,7 +77,7 @@ export class View {
     const startS = Math.min(history.startS, atS);
     return {
       nodes: nodesAt(history, atS),
-      link: linkAt(history.tags.get(focus.tag ?? "")?.links.get(focus.anchor ?? ""), atS),
+      link: linkAt(history.tags.get(focus.tag ?? "")?.links.get(focus.anchor ?? ""), atS, history.anchors),
       warnings: history.warnings
         .filter(({ timeS }) => timeS <= atS)
         .slice(-WARNINGS_SHOWN)

@@ -152,13 +152,14 @@ export class Room {
       const kind = ["anchor", isSilent && "silent", isUnder && "under"].filter(Boolean).join(" ");
       labels.push({ at, text: isSilent ? `${anchor.id} silent` : anchor.id, kind });
       lines.push({ points: [...at, at[0], at[1], this.box.min[2]], colour: muted, opacity: 0.4 });
-      if (!tagAt || rangeM === undefined) return;
+      if (!tagAt || isObstructed === undefined) return;
       const colour = isObstructed ? warn : isChosen ? text : muted;
       if (isChosen || isObstructed) lines.push({ points: [...at, ...tagAt], colour, opacity: isObstructed ? 1 : 0.45 });
       if (isObstructed) {
         labels.push({ at: at.map((end, axis) => (end + tagAt[axis]) / 2) as Xyz, text: "blocked", kind: "blocked" });
       }
-      if (choices.showsCircles) lines.push({ points: rangeCircle(at, rangeM, tagAt[2]), colour, opacity: 0.55 });
+      if (!choices.showsCircles || rangeM === undefined) return;
+      lines.push({ points: rangeCircle(at, rangeM, tagAt[2]), colour, opacity: 0.55 });
     });
   }
 

@@ -33,6 +33,7 @@ export class LinkPanel {
   readonly anchor: Choice;
   readonly #block: HTMLButtonElement;
   readonly #plots = element("div", { className: "plots" });
+  readonly #rangeTitle = document.createTextNode("");
   #range?: uPlot;
   #level?: uPlot;
   #member?: uPlot;
@@ -55,7 +56,11 @@ export class LinkPanel {
   show({ link, demo }: Details): void {
     const [tag, anchor] = [this.tag.select.value, this.anchor.select.value];
     setPressed(this.#block, demo?.blocked.some((path) => path[0] === tag && path[1] === anchor) ?? false);
-    this.#range ??= this.#add("Range (m)", [dots("unfiltered", GREY), line("filtered", seriesColour(0))], atLeast(0.4));
+    this.#range ??= this.#add(
+      this.#rangeTitle,
+      [dots("unfiltered", GREY), line("filtered", seriesColour(0))],
+      atLeast(0.4),
+    );
     this.#level ??= this.#add(
       "Signal (dBm)",
       [line("total", seriesColour(2)), line("first path", seriesColour(1))],
@@ -71,6 +76,11 @@ export class LinkPanel {
         size: 66,
       },
     );
+    const { pair } = link;
+    this.#rangeTitle.data = pair
+      ? `Distance ${pair.kind === "sum" ? "plus" : "minus"} that to ${pair.anchor} (m)`
+      : "Range (m)";
+    this.#member.root.parentElement?.toggleAttribute("hidden", pair !== undefined);
     this.#range.setData([link.timeS, link.rangeM, link.filteredM]);
     this.#level.setData([link.timeS, link.rxDbm, link.fpDbm]);
     this.#member.setData([link.timeS, link.member]);
@@ -78,7 +88,7 @@ export class LinkPanel {
     this.#level.root.parentElement?.classList.toggle("empty", !hasLevels);
   }
 
-  #add(title: string, series: uPlot.Series[], range: uPlot.Scale.Range, axis: uPlot.Axis = {}): uPlot {
+  #add(title: string | Text, series: uPlot.Series[], range: uPlot.Scale.Range, axis: uPlot.Axis = {}): uPlot {
     const keys = series
       .filter(({ label }) => label)
       .map(({ label, stroke }) => {

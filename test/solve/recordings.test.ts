@@ -15,11 +15,13 @@ const table = (path: string): Row[] => scorer.readTable(SHARED + path);
 
 function run(folder: string, options: Partial<SolveOptions> = {}) {
   const anchors = table(`${folder}/anchors.csv`).map((r) => ({ id: r.anchor, xM: +r.x_m, yM: +r.y_m, zM: +r.z_m }));
-  const ranges = table(`${folder}/ranges.csv`).map((r) => ({
+  const ranges = table(`${folder}/${folder.startsWith("tdoa") ? "tdoa" : "ranges"}.csv`).map((r) => ({
     timeS: +r.time_s,
     tag: r.tag,
-    anchor: r.anchor,
-    rangeM: +r.range_m,
+    kind: r.anchor_a ? ("difference" as const) : undefined,
+    anchorA: r.anchor_a,
+    anchor: r.anchor ?? r.anchor_b,
+    rangeM: +(r.range_m ?? r.difference_m),
     rxPowerDbm: parseFloat(r.rx_power_dbm),
     fpPowerDbm: parseFloat(r.fp_power_dbm),
   }));
@@ -71,6 +73,13 @@ describe.skipIf(!present)("recordings", () => {
       expect(share).toBeGreaterThan(0.85);
       expect(share).toBeLessThan(0.99);
     }
+  });
+
+  it.each(["filtered", "tracker", "smoother"] as const)("%s is within 24 cm on the real TDoA flight", (method) => {
+    const { fixes, rmse } = run("tdoa/util-tdoa2", { method });
+    expect(rmse).toBeLessThan(0.24);
+    const within = withinTwoSigma("tdoa/util-tdoa2", fixes).flat();
+    expect(within.filter(Boolean).length / within.length).toBeGreaterThan(0.85);
   });
 
   it("matches SciPy's run of the thesis method on a real flight", () => {

@@ -67,3 +67,44 @@ export const worstM = (fixes: Fix[], path: Path) =>
   fixes.length > 0 ? Math.max(...fixes.map((fix) => errorM(fix, path))) : NaN;
 
 export const after = (fixes: Fix[], timeS: number) => fixes.filter((fix) => fix.timeS >= timeS);
+
+const NO_ERROR: (anchor: string, timeS: number) => number = () => 0;
+
+/** Each blink's differences against one anchor, from stamps with independent noise. `choose` picks among those that hear. */
+export function blink(
+  anchors: Anchor[],
+  path: Path,
+  { seconds = 20, rateHz = 5, noiseM = 0.065, loss = 0, seed = 1, tag = "t", choose = 0, errorM = NO_ERROR } = {},
+) {
+  const { gauss, uniform } = seeded(seed);
+  return Array.from({ length: Math.round(seconds * rateHz) }, (_, i): Range[] => {
+    const timeS = i / rateHz;
+    const stamps = anchors
+      .map((at) => ({ id: at.id, pathM: distanceM(at, path(timeS)) + noiseM * gauss() + errorM(at.id, timeS) }))
+      .filter(() => uniform() >= loss);
+    const [a] = stamps.splice(choose % stamps.length, 1);
+    return stamps.map(({ id, pathM }, k) => {
+      const endsRound = k === stamps.length - 1;
+      return { timeS, tag, kind: "difference", anchorA: a.id, anchor: id, rangeM: pathM - a.pathM, endsRound };
+    });
+  });
+}
+
+/** One pair at a time, each at its own time. */
+export function flyPairs(
+  kind: "difference" | "sum",
+  anchors: Anchor[],
+  pairs: readonly Xyz[],
+  path: Path,
+  { seconds = 10, rateHz = 20, noiseM = 0.05 } = {},
+) {
+  const { gauss } = seeded(1);
+  return Array.from({ length: Math.round(seconds * rateHz) * pairs.length }, (_, i): Range => {
+    const timeS = i / rateHz / pairs.length;
+    const [a, b] = pairs[i % pairs.length].map((index) => anchors[index]);
+    const rangeM = distanceM(b, path(timeS)) + (kind === "sum" ? 1 : -1) * distanceM(a, path(timeS)) + noiseM * gauss();
+    return { timeS, tag: "t", kind, anchorA: a.id, anchor: b.id, rangeM };
+  });
+}
+
+export const distanceM = ({ xM, yM, zM }: Anchor, [x, y, z]: Xyz) => Math.hypot(x - xM, y - yM, z - zM);

@@ -1,5 +1,7 @@
-/** Gathers one tag's differences or sums into rounds. */
-import type { Banks } from "../../core/bank.js";
+/**
+ * Gathers one tag's differences or sums into rounds. They pass through no Kalman bank: a bank for each pair would gate
+ * and smooth one anchor's error differently in each, and it could no longer be traced to that anchor.
+ */
 import type { Fix } from "../../types.js";
 import type { Vector } from "../linear.js";
 import { Link } from "../link.js";
@@ -8,18 +10,11 @@ import { ROUND_PAUSE_S, STALE_AFTER_S } from "../rounds.js";
 import type { TagSolver } from "../tag-solver.js";
 import { type Pair, unravel } from "./unravel.js";
 
-/** Two anchors that are measured again and again, in either order. */
-interface Track {
-  bank: number;
-  /** With the filtered value. */
-  last: Pair;
-  round: number;
-}
-
 export class PairedRounds {
   /** By the anchor's place in the site's list. */
   readonly #links: Link[] = [];
-  readonly #tracks = new Map<number, Track>();
+  /** The latest value of each two anchors, in either order. */
+  readonly #latest = new Map<number, { pair: Pair; round: number }>();
   /** The pairs that share the latest time. Only when it is over can they be told to be a blink. */
   #instant: Pair[] = [];
   #round = 0;
@@ -30,8 +25,6 @@ export class PairedRounds {
   constructor(
     private readonly anchors: readonly Vector[],
     private readonly solver: TagSolver,
-    private readonly banks: Banks,
-    private readonly onBlink: () => void,
   ) {}
 
   link(index: number): Link {
@@ -64,7 +57,7 @@ export class PairedRounds {
     const sinceS = pairs[0].timeS - this.#timeS;
     if (Math.abs(sinceS) > ROUND_PAUSE_S) this.#endRound(fixes);
     if (sinceS < -ROUND_PAUSE_S) {
-      for (const { last } of this.#tracks.values()) last.timeS = -Infinity;
+      this.#latest.clear();
       this.#timeS = -Infinity;
       this.solver.forgetTime();
     }
@@ -80,10 +73,9 @@ export class PairedRounds {
     return new Set(pairs.flatMap((pair) => [pair.a, pair.b])).size === this.anchors.length;
   }
 
-  /** A blink stands alone and unfiltered: a filter for each pair would make the fix depend on the choice of pairs. */
+  /** A blink stands alone, so its fix does not depend on which anchor the others are set against. */
   #solveBlink(pairs: readonly Pair[], fixes: Fix[]): void {
     this.#endRound(fixes);
-    this.onBlink();
     this.#timeS = Math.max(this.#timeS, pairs[0].timeS);
     const links = unravel(pairs, this.#timeS);
     this.solver.method.observeBlink?.(links, this.#timeS);
@@ -93,15 +85,8 @@ export class PairedRounds {
   #addSingle(pair: Pair, fixes: Fix[]): void {
     const { a, b, factorA, valueM, timeS, obstructed } = pair;
     const key = Math.min(a.index, b.index) * this.anchors.length + Math.max(a.index, b.index);
-    const track = this.#tracks.get(key) ?? { bank: this.banks.add(), last: { ...pair, timeS: -Infinity }, round: -1 };
-    this.#tracks.set(key, track);
-    if (track.round === this.#round) this.#endRound(fixes);
-    const { last } = track;
-    const inOrderM = last.a === a ? valueM : factorA * valueM;
-    last.valueM = this.banks.update(track.bank, inOrderM, Math.max(0, timeS - last.timeS), obstructed);
-    last.timeS = timeS;
-    last.obstructed = obstructed;
-    track.round = this.#round;
+    if (this.#latest.get(key)?.round === this.#round) this.#endRound(fixes);
+    this.#latest.set(key, { pair, round: this.#round });
     this.#heard++;
     this.#timeS = Math.max(this.#timeS, timeS);
     const [links, factors] =
@@ -116,9 +101,10 @@ export class PairedRounds {
 
   #endRound(fixes: Fix[]): void {
     if (this.#heard === 0) return;
-    const fresh = [...this.#tracks.values()]
-      .filter(({ round, last }) => round === this.#round || this.#timeS - last.timeS <= STALE_AFTER_S)
-      .map(({ last }) => last);
+    for (const [key, { pair, round }] of this.#latest) {
+      if (round !== this.#round && this.#timeS - pair.timeS > STALE_AFTER_S) this.#latest.delete(key);
+    }
+    const fresh = [...this.#latest.values()].map(({ pair }) => pair);
     this.#round++;
     this.#heardBefore = this.#heard;
     this.#heard = 0;

@@ -31,6 +31,10 @@ export function tiesOf(links: readonly Link[]): Link[][] {
   return ties;
 }
 
+/** How many more values the links hold than the position and the ties' unknowns use up. */
+export const spareCount = (links: readonly Link[], twoD: boolean): number =>
+  links.length - (arePaired(links) ? tiesOf(links).length : 0) - (twoD ? 2 : 3);
+
 export function median(values: readonly number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;

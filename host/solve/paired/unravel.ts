@@ -2,8 +2,8 @@
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
 import type { Link } from "../link.js";
 
-/** The noise of a filtered pair, and how fast a tag makes an old one wrong. Only their ratio matters. */
-const NOISE_M = 0.05;
+/** The noise of a pair, and how fast a tag makes an old one wrong. Only their ratio matters. */
+const NOISE_M = 0.07;
 const SPEED_M_PER_S = 1;
 
 /** The distance on `b`, plus `factorA` times that on `a`. */

@@ -62,10 +62,11 @@ export class TrackFilter implements Derivatives {
   }
 
   /** Forgets the motion and the biases, which belong to the place where the tag was thought to be. */
-  restart(position: Vector, timeS: number): void {
+  restart(position: Vector, timeS: number, positionSigmaM = START_SIGMAS[0]): void {
+    const sigmas = START_SIGMAS.with(0, positionSigmaM);
     for (const [axis, agility] of this.#motion.agilities.entries()) {
       agility.loosen();
-      for (let k = 0; k < STATES_PER_AXIS; k++) this.#fade(positionState(axis) + k, 0, START_SIGMAS[k] ** 2);
+      for (let k = 0; k < STATES_PER_AXIS; k++) this.#fade(positionState(axis) + k, 0, sigmas[k] ** 2);
     }
     this.write(positionState, position);
     this.#biases.length = 0;

@@ -3,7 +3,7 @@ import { Symmetric, Vector } from "../linear.js";
 import type { Link } from "../link.js";
 import { Locator } from "../locate.js";
 import type { Measurement } from "../models/measurement.js";
-import { arePaired, contrastsOf } from "../paired/ties.js";
+import { arePaired, contrastsOf, spareCount } from "../paired/ties.js";
 import type { Region } from "../region.js";
 import { LOST_AFTER_S, type Method } from "../tag-solver.js";
 import { OffsetScout } from "../scout.js";
@@ -14,6 +14,8 @@ import { positionState, velocityState } from "./motion.js";
 const OUTSIDE_M = 0.5;
 /** The anchors' own positions and the links' steady biases move every fix alike, so no averaging shows them. */
 export const UNSEEN_ERROR_M = 0.02;
+/** With no value to spare, a round may leave one direction open across the room. */
+const VAGUE_START_M = 3;
 
 const push = new Vector();
 
@@ -75,7 +77,8 @@ export class TrackerMethod implements Method {
     const ranges = arePaired(links)
       ? contrastsOf(links, this.position, timeS)
       : links.map((link) => link.range).sort((a, b) => a.timeS - b.timeS);
-    this.filter.restart(this.position, ranges[0].timeS);
+    const isVague = spareCount(links, this.region.space.twoD) === 0;
+    this.filter.restart(this.position, ranges[0].timeS, isVague ? VAGUE_START_M : undefined);
     for (const range of ranges) this.filter.update(range, this.offsetM);
   }
 }
