@@ -31,7 +31,7 @@ bool ranging_core_spoke(void) { return true; }
 void ranging_stop(void) {}
 
 uint8_t *arena_lend(void) {
-  static uint8_t arena[MAX_MODULE_BYTES];
+  static uint8_t arena[MAX_MODULE_BYTES] = {0};
   return arena;
 }
 
