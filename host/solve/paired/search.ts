@@ -4,7 +4,7 @@ import { distanceFrom, Vector } from "../linear.js";
 import type { Link } from "../link.js";
 import type { Region } from "../region.js";
 import { Shape } from "../shape.js";
-import { eliminate, level, type Share, tiesOf } from "./ties.js";
+import { eliminate, median, type Share, tiesOf } from "./ties.js";
 
 /** With this scale no residual in a room is an outlier, so the cost has few valleys. */
 const WIDE_SCALE_M = 10;
@@ -20,12 +20,16 @@ export function pairedCost(links: readonly Link[], { centre, spreadsM }: Shape, 
   const ties = tiesOf(links);
   const reachM = REACH_SPREADS * spreadsM[0];
   return (point, into) => {
-    for (const tie of ties) level(tie, point);
     for (const { index, anchor, filteredM } of links) {
       const share = (shares[index] ??= { gradient: new Vector(), residualM: 0, weight: 0 });
       share.residualM = filteredM - distanceFrom(anchor, point, twoD, share.gradient);
-      share.weight = 1 / (scaleM ** 2 + share.residualM ** 2);
     }
+    // Not by `level`: these links may be only part of their tie.
+    for (const tie of ties) {
+      const unknownM = median(tie.map(({ index, sign }) => sign * shares[index].residualM));
+      for (const { index, sign } of tie) shares[index].residualM -= sign * unknownM;
+    }
+    for (const { index } of links) shares[index].weight = 1 / (scaleM ** 2 + shares[index].residualM ** 2);
     for (const tie of ties) eliminate(tie, shares);
     let cost = 0;
     for (const { index } of links) {
