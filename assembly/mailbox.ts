@@ -1,5 +1,6 @@
 // The memory that the core shares with whatever runs it.
 import {
+  Beats,
   CoreInput,
   CoreOutput,
   FrameHeader,
@@ -18,6 +19,7 @@ export const input = changetype<CoreInput>(ADDRESS + Mailbox.inputOffset);
 export const output = changetype<CoreOutput>(ADDRESS + Mailbox.outputOffset);
 export const settings = changetype<Settings>(ADDRESS + Mailbox.settingsOffset);
 export const schedule = changetype<Schedule>(ADDRESS + Mailbox.settingsOffset + Settings.scheduleOffset);
+export const beats = changetype<Beats>(ADDRESS + Mailbox.settingsOffset + Settings.beatsOffset);
 export const received = changetype<FrameHeader>(ADDRESS + Mailbox.inputOffset + CoreInput.frameOffset);
 export const sent = changetype<FrameHeader>(ADDRESS + Mailbox.outputOffset + CoreOutput.frameOffset);
 

@@ -1,6 +1,6 @@
 // The listener passes reports from the air to the serial line. A tag or an anchor on USB does the same.
-import { FrameKind, MessageType, RangeMessage, RangeReport, Response } from "../layout";
-import { copyReport, input, output, postMessage, received } from "../mailbox";
+import { Batch, FrameKind, MessageType, RangeMessage, RangeReport, Response, StampsMessage } from "../layout";
+import { beats, copyReport, copyWords, input, output, postMessage, received, settings } from "../mailbox";
 import { startedWithin, uptimeUus } from "./clock";
 import { postDuplicate } from "./duplicate";
 
@@ -14,11 +14,26 @@ export function postRange(report: RangeReport, anchor: i32, ageUus: u32): void {
   postMessage(MessageType.Range, RangeMessage.SIZE);
 }
 
+/** `length` is that of the whole frame, which is on the air `aheadUus` from now. */
+export function postStamps(batch: Batch, length: i32, aheadUus: u32): void {
+  const message = StampsMessage.at(output.message);
+  message.timeUus = uptimeUus() + aheadUus;
+  message.commonTicks = batch.commonTicks;
+  message.anchor = batch.header.source;
+  message.roundUus = beats.beatUus * beats.turns;
+  message.anchorCount = settings.anchorCount;
+  message.flags = batch.flags;
+  copyWords(message.end, batch.end, length - Batch.SIZE);
+  postMessage(MessageType.Stamps, StampsMessage.SIZE + length - Batch.SIZE);
+}
+
 export function listenerReceive(kind: i32): void {
   if (kind == FrameKind.Duplicate) {
     postDuplicate(received.source);
   } else if (kind == FrameKind.Response || kind == FrameKind.Report) {
     const report = RangeReport.at(input.frame + Response.SIZE);
     if (input.reception.length >= Response.SIZE + RangeReport.SIZE) postRange(report, received.source, report.timeUus);
+  } else if (kind == FrameKind.Batch && input.reception.length >= Batch.SIZE) {
+    postStamps(Batch.at(input.frame), input.reception.length, 0);
   }
 }

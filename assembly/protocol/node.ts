@@ -1,6 +1,8 @@
 // Hands each event to the node's role.
 import { CoreCommand, FrameKind, HealthMessage, MessageType, Poll, PollFlag, Role } from "../layout";
-import { copyWords, health, input, output, postMessage, received, settings } from "../mailbox";
+import { beats, copyWords, health, input, output, postMessage, received, settings } from "../mailbox";
+import { stamperReceive, stamperStart, stamperWake } from "../tdoa/anchor";
+import { blinkerReceive, blinkerStart, blinkerWake } from "../tdoa/tag";
 import { anchorReceive, anchorStart, anchorWake } from "./anchor";
 import { advanceClock, cancelWake, nowTicks, startClock, uptimeUus } from "./clock";
 import { duplicateWake, isDuplicate, noteDuplicate } from "./duplicate";
@@ -10,18 +12,25 @@ import { listenerReceive } from "./listener";
 import { inviteNextAnchor, turnTicks } from "./survey";
 import { isInRound, tagPauseForSurvey, tagReceive, tagStart, tagWake } from "./tag";
 
-/** As in the settings, but for an anchor that has its turn in a survey. */
-let role = Role.Unconfigured;
+/** What a tag and an anchor are in TDoA. */
+const BLINKER = -Role.Tag;
+const STAMPER = -Role.Anchor;
+
+/** As in the settings, but for those two, and for an anchor that has its turn in a survey. */
+let role: i32 = Role.Unconfigured;
 let turnEndTicks: i64 = 0;
 
 function startRole(): void {
-  role = settings.role;
+  role = beats.beatUus != 0 && settings.role != Role.Listener ? -settings.role : settings.role;
   cancelWake();
   if (role == Role.Tag) tagStart();
   else if (role == Role.Anchor) anchorStart();
+  else if (role == BLINKER) blinkerStart();
+  else if (role == STAMPER) stamperStart();
 }
 
 function takeInvite(id: i32): void {
+  if (beats.beatUus != 0) return;
   if (settings.role == Role.Tag) {
     tagPauseForSurvey();
   } else if (settings.role == Role.Anchor && id == settings.id) {
@@ -51,6 +60,8 @@ export function onReceived(): void {
   if (isDuplicate) return;
   if (kind == FrameKind.Invite) takeInvite(received.destination);
   else if (role == Role.Anchor) anchorReceive(kind);
+  else if (role == STAMPER) stamperReceive(kind);
+  else if (role == BLINKER) blinkerReceive(kind);
   // A tag that missed the Invite still hears the anchor's Polls.
   else if (kind == FrameKind.Poll && Poll.at(input.frame).flags & PollFlag.Survey) takeInvite(received.source);
   else if (role == Role.Tag) tagReceive(kind);
@@ -58,7 +69,8 @@ export function onReceived(): void {
 
 export function onCommand(): void {
   advanceClock();
-  if (isDuplicate || input.reception.length == 0 || load<u8>(input.frame) != CoreCommand.Survey) return;
+  if (isDuplicate || beats.beatUus != 0 || input.reception.length == 0) return;
+  if (load<u8>(input.frame) != CoreCommand.Survey) return;
   const id = inviteNextAnchor();
   if (id >= 0) takeInvite(id);
 }
@@ -68,7 +80,9 @@ export function onWake(): void {
   if (isDuplicate) {
     duplicateWake();
     if (!isDuplicate) startRole();
-  } else if (role != settings.role && nowTicks >= turnEndTicks && !isInRound()) startRole();
+  } else if (role == STAMPER) stamperWake();
+  else if (role == BLINKER) blinkerWake();
+  else if (role != settings.role && nowTicks >= turnEndTicks && !isInRound()) startRole();
   else if (role == Role.Tag) tagWake();
   else anchorWake();
 }

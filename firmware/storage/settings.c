@@ -12,11 +12,16 @@ static bool is_schedule_valid(const Schedule *schedule, uint32_t anchor_count) {
          schedule->anchors_per_round % schedule->anchors_per_poll == 0;
 }
 
+static bool are_beats_valid(const Settings *settings) {
+  return settings->schedule.cycle_uus >= settings->beats.beat_uus && settings->beats.turn < settings->beats.turns;
+}
+
 static bool are_valid(const Settings *settings) {
   return settings->role > ROLE_UNCONFIGURED && settings->role <= ROLE_LISTENER && settings->id != BROADCAST_ID &&
          (settings->baud == DEFAULT_BAUD || settings->baud == FAST_BAUD) && tuning_exists(&settings->radio) &&
          settings->bias_row_count <= MAX_BIAS_ROWS && settings->anchor_count <= MAX_ANCHORS &&
-         is_schedule_valid(&settings->schedule, settings->anchor_count);
+         (settings->beats.beat_uus > 0 ? are_beats_valid(settings)
+                                       : is_schedule_valid(&settings->schedule, settings->anchor_count));
 }
 
 CommandResult settings_check(const uint8_t *stored, size_t length) {

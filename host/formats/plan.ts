@@ -1,7 +1,7 @@
 /** A plan as text and as JSON. See docs/planning.md. */
 import type { ErrorSpread } from "../plan/coverage.js";
 import { type Duty, DUTY_LIMITS, hasDutyLimits, isOver } from "../plan/duty.js";
-import { RANGE_SIGMA_M } from "../plan/error-grid.js";
+import { sigmaOfM } from "../plan/error-grid.js";
 import type { Plan } from "../plan/plan.js";
 import { attainableHz } from "../site/schedule.js";
 import type { Point } from "../types.js";
@@ -30,7 +30,7 @@ export function scheduleFacts({ site, mode, schedule, serialLoad }: Plan): [labe
     ],
     [
       "Round",
-      `${ranging.round}, ${ranging.scheme}; ${counted(tags.length, "tag")} with ${among}${counted(anchors.length, "anchor")}`,
+      `${"beat" in schedule ? "TDoA" : `${ranging.round}, ${ranging.scheme}`}; ${counted(tags.length, "tag")} with ${among}${counted(anchors.length, "anchor")}`,
     ],
     ["Rate", `${Math.min(round(rateHz, rateHz < 1 ? 3 : 1), attainableHz(limit.rateHz))} fixes/s per tag`],
     ["Highest rate", `${attainableHz(limit.rateHz)} fixes/s, set by ${limit.cause}`],
@@ -60,6 +60,9 @@ function dutyLines({ site, schedule, duty }: Plan): string[] {
     dutyRow("limit", DUTY_LIMITS),
     `  ${scope}${isEnforced ? " The nodes enforce the duty cycle." : ""}`,
     ...(schedule.anchorsPerRound < site.anchors.length ? ["  An anchor that not every tag uses sends less."] : []),
+    ...("beat" in schedule
+      ? ["  That anchor is the reference, which any of them may become. The others send far less."]
+      : []),
   ];
 }
 
@@ -75,7 +78,7 @@ function errorLines({ site, coverage: { bounds, heightM, errors } }: Plan): stri
     errorRow("horizontal", errors.horizontal),
     errorRow("vertical", errors.vertical),
     `  Across ${space}, at ${heightM === undefined ? "all heights" : `a height of ${heightM} m`}.`,
-    `  For one unfiltered fix, with range σ = ${RANGE_SIGMA_M * 100} cm. Bias and obstacles add to it.`,
+    `  For one unfiltered fix, with range σ = ${round(sigmaOfM(site) * 100)} cm. Bias and obstacles add to it.`,
   ];
 }
 
@@ -113,7 +116,7 @@ export function formatPlanJson({ site, mode, schedule, serialLoad, duty, coverag
       ...site.anchors.map(({ id }) => ({ id, role: "anchor", ...dutyJson(duty.anchor) })),
     ],
     expected_error: {
-      range_sigma_m: RANGE_SIGMA_M,
+      range_sigma_m: sigmaOfM(site),
       min_m: coordinatesM(coverage.bounds.min),
       max_m: coordinatesM(coverage.bounds.max),
       height_m: coverage.heightM ?? null,

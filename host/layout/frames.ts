@@ -15,6 +15,9 @@ export const FrameKind = {
   Report: 0x14,
   Duplicate: 0x15,
   Invite: 0x16,
+  Blink: 0x17,
+  Sync: 0x18,
+  Batch: 0x19,
 } as const;
 
 export const FrameHeader = new Struct("FrameHeader", {
@@ -68,3 +71,25 @@ export const RangeReport = new Struct("RangeReport", {
   /** The sum of the tag's and the anchor's antenna delay settings, so that a calibration is never applied twice. */
   delayTicks: "u16",
 });
+
+/** Opens a beat in TDoA. A Blink is a header alone. */
+export const Sync = new Struct("Sync", {
+  header: FrameHeader,
+  /** The common time at which this frame left the antenna. */
+  commonTicks: "u32",
+  /** Ticks a second that the common time gains on the sender's clock. */
+  drift: "f32",
+  /** The sender's, in the site's list of anchors. */
+  place: "u8",
+  turn: "u8",
+});
+
+export const BatchFlag = { Reference: 1, Uncalibrated: 2 } as const;
+
+/** Followed by Stamps. `commonTicks` is when it left. */
+export const Batch = new Struct("Batch", { header: FrameHeader, commonTicks: "u32", place: "u8", flags: "u8" });
+
+/** When a Blink reached the antenna. The lowest bit of the time says instead whether its path looked blocked. */
+export const Stamp = new Struct("Stamp", { tag: "u16", commonTicks: "u32" });
+
+export const MAX_BATCH_STAMPS = Math.floor((MAX_FRAME_BYTES - Batch.size) / Stamp.size);

@@ -17,9 +17,20 @@ export const WireHeader = new Struct("WireHeader", {
   sequence: "u16",
 });
 
-export const MessageType = { Range: 1, Health: 2, Duplicate: 3, Status: 4, Reply: 5 } as const;
+export const MessageType = { Range: 1, Health: 2, Duplicate: 3, Status: 4, Reply: 5, Stamps: 6 } as const;
 
 export const RangeMessage = new Struct("RangeMessage", { report: RangeReport, anchor: "u16" });
+
+/** A Batch, as it was heard. Followed by its Stamps. */
+export const StampsMessage = new Struct("StampsMessage", {
+  timeUus: "u32",
+  commonTicks: "u32",
+  anchor: "u16",
+  /** In this time every anchor has a turn. */
+  roundUus: "u16",
+  anchorCount: "u8",
+  flags: "u8",
+});
 
 /** The core's counts since it started, one for each cause of loss. */
 export const CoreCounters = new Struct("CoreCounters", {

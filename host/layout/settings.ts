@@ -52,6 +52,21 @@ export const Schedule = new Struct("Schedule", {
   slot: "u8",
 });
 
+/** The schedule in TDoA, which takes only `cycleUus` and `leadUus` from the one above. */
+export const Beats = new Struct("Beats", {
+  /** Zero in two-way ranging. */
+  beatUus: "u32",
+  /** A tag's Blink, from the start of the cycle; and an anchor's Batch, from the start of a beat. */
+  blinkUus: "u32",
+  batchUus: "u32",
+  /** An anchor's place in the site's list, and which of the `turns` is its own. */
+  place: "u16",
+  turn: "u8",
+  turns: "u8",
+  /** From each anchor of the site to this one. */
+  flightTicks: ["u16", MAX_ANCHORS],
+});
+
 /** `input` is a measured distance in metres or a reported level in dBm, and rises from row to row. */
 export const BiasRow = new Struct("BiasRow", { input: "f32", biasM: "f32" });
 
@@ -76,4 +91,5 @@ export const Settings = new Struct("Settings", {
   biasRows: [BiasRow, MAX_BIAS_ROWS],
   anchorCount: "u32",
   anchorIds: ["u16", MAX_ANCHORS],
+  beats: Beats,
 });

@@ -1,14 +1,17 @@
 /** What a node's messages mean. No I/O and no wall clock, so that a replay equals the live run. */
 import {
+  BatchFlag,
   DuplicateMessage,
   HealthMessage,
   MessageType,
   RangeMessage,
   ReportFlag,
+  StampsMessage,
   StatusMessage,
 } from "../layout/index.js";
 import type { AnyStruct, RecordOf } from "../layout/struct.js";
 import type { Range, Warn } from "../types.js";
+import { BlinkGatherer } from "./blinks.js";
 import { type Status, StatusWatch } from "./status.js";
 import { Timeline } from "./timeline.js";
 import { type Message, type WireCounters, WireDecoder } from "./wire.js";
@@ -37,10 +40,11 @@ export class RangeDecoder {
   readonly #wire: WireDecoder;
   readonly #statusWatch: StatusWatch;
   readonly #timeline = new Timeline();
+  readonly #blinks = new BlinkGatherer();
   readonly #counters = { ranges: 0, unknownMessages: 0, shortMessages: 0, lateRanges: 0, invalidRanges: 0 };
   readonly #latestSByTag = new Map<number, number>();
   readonly #duplicateWarnedSById = new Map<number, number>();
-  readonly #uncalibratedTags = new Set<string>();
+  readonly #uncalibratedIds = new Set<string>();
   #health: Health | undefined;
 
   /** Ranges between anchors go to `onSurveyRange` alone. */
@@ -54,7 +58,8 @@ export class RangeDecoder {
   }
 
   get counters(): LinkCounters {
-    return { ...this.#wire.counters, ...this.#timeline.counters, ...this.#counters };
+    const lateRanges = this.#counters.lateRanges + this.#blinks.lateStamps;
+    return { ...this.#wire.counters, ...this.#timeline.counters, ...this.#counters, lateRanges };
   }
 
   /** The node's latest Health message. */
@@ -81,17 +86,21 @@ export class RangeDecoder {
   push(bytes: Uint8Array): Range[] {
     const ranges: Range[] = [];
     for (const message of this.#wire.push(bytes)) {
-      const range = this.#handle(message);
-      if (range) ranges.push(range);
+      const handled = this.#handle(message);
+      if (Array.isArray(handled)) ranges.push(...handled);
+      else if (handled) ranges.push(handled);
     }
     this.#counters.ranges += ranges.length;
     return ranges;
   }
 
-  #handle(message: Message): Range | undefined {
+  #handle(message: Message): Range | Range[] | undefined {
     switch (message.type) {
       case MessageType.Range:
         if (this.#fits(message, RangeMessage)) return this.#onRange(message);
+        break;
+      case MessageType.Stamps:
+        if (this.#fits(message, StampsMessage)) return this.#onStamps(message);
         break;
       case MessageType.Health:
         if (this.#fits(message, HealthMessage)) this.#onHealth(message);
@@ -146,7 +155,7 @@ export class RangeDecoder {
     }
     this.#latestSByTag.set(report.tag, timeS);
     const tag = String(report.tag);
-    if (report.flags & ReportFlag.Uncalibrated) this.#onUncalibrated(tag);
+    if (report.flags & ReportFlag.Uncalibrated) this.#onUncalibrated("tag", tag);
     const range = {
       timeS,
       tag,
@@ -167,13 +176,24 @@ export class RangeDecoder {
     return undefined;
   }
 
-  #onUncalibrated(tag: string): void {
-    if (this.#uncalibratedTags.has(tag)) return;
-    this.#uncalibratedTags.add(tag);
+  #onStamps(message: Message): Range[] | undefined {
+    const batch = StampsMessage.decode(message.payload);
+    const heardS = this.#place(message, batch.timeUus, "past");
+    if (heardS === undefined) return undefined;
+    // Every other anchor's delay cancels, as it is on its Syncs and its Blinks alike.
+    if (batch.flags & BatchFlag.Reference && batch.flags & BatchFlag.Uncalibrated)
+      this.#onUncalibrated("anchor", String(batch.anchor));
+    return this.#blinks.push(heardS, batch, message.payload.subarray(StampsMessage.size));
+  }
+
+  #onUncalibrated(role: "tag" | "anchor", id: string): void {
+    if (this.#uncalibratedIds.has(id)) return;
+    this.#uncalibratedIds.add(id);
+    const who = role === "tag" ? `tag ${id} or one of its anchors` : `anchor ${id}, the reference,`;
     this.#warn({
       code: "uncalibrated",
-      tag,
-      message: `tag ${tag} or one of its anchors uses the typical antenna delay; for the best accuracy, run "uwbloc calibrate delays" and load the result onto the boards`,
+      [role]: id,
+      message: `${who} uses the typical antenna delay; for the best accuracy, run "uwbloc calibrate delays" and load the result onto the boards`,
     });
   }
 

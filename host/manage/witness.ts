@@ -15,7 +15,8 @@ const CYCLES_TO_BE_SEEN = 4;
 
 export class Witness {
   readonly #seen = new Set<string>();
-  readonly #note = ({ tag, anchor }: Range): void => void this.#seen.add(tag).add(anchor);
+  readonly #note = ({ tag, anchor, anchorA = anchor }: Range): void =>
+    void this.#seen.add(tag).add(anchor).add(anchorA);
   readonly #decoder = new RangeDecoder(() => {}, this.#note);
 
   /** Give it every byte from the board on USB. */

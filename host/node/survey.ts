@@ -56,7 +56,7 @@ export async function gatherSurveyRanges(connect: Connect, options: GatherOption
       if (decoder.latestS > (latest?.timeS ?? startS) + GIVE_UP_AFTER_S) {
         throw new InputError(
           `no anchor ranged with another in ${GIVE_UP_AFTER_S} s; check that they are on and configured for this ` +
-            `site, and that the board on ${board.port} reports over USB`,
+            `site, with two-way ranging and not TDoA, and that the board on ${board.port} reports over USB`,
         );
       }
       await ask(CoreCommand.Survey);

@@ -51,7 +51,8 @@ function whyNoFix(site: Site, shape: Shape): Warning | undefined {
     return tooFew(`the site has ${count}; add ${ANCHORS_FOR_FIX - count} more${inTwoD}`);
   }
   const perRound = site.ranging.anchors_per_round;
-  if (perRound < ANCHORS_FOR_FIX) return tooFew(`ranging.anchors_per_round is ${perRound}; raise it`);
+  if (perRound < ANCHORS_FOR_FIX && site.ranging.scheme !== "tdoa")
+    return tooFew(`ranging.anchors_per_round is ${perRound}; raise it`);
   if (!shape.isLine) return undefined;
   return {
     code: "collinear-anchors",

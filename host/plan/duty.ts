@@ -1,5 +1,8 @@
 /** How much of the time each node sends, against the EU's low-duty-cycle rules. */
-import type { SitePlan } from "../site/schedule.js";
+import { SECONDS_PER_UUS } from "../layout/index.js";
+import type { RadioMode } from "../radio/mode.js";
+import { framesOfBeatS } from "../site/beats.js";
+import type { SitePlan, TdoaPlan } from "../site/schedule.js";
 
 export interface Duty {
   longestFrameS: number;
@@ -25,8 +28,15 @@ function dutyOf(framesS: number[], exchangesPerRound: number, roundsPerS: number
   };
 }
 
-/** The anchor is one that every tag uses. */
-export function dutyByRole(schedule: SitePlan, tagCount: number): { tag: Duty; anchor: Duty } {
+function tdoaDuty({ beat, beatUus, stampsPerBatch, rateHz }: TdoaPlan, mode: RadioMode): { tag: Duty; anchor: Duty } {
+  const { blinkS, syncS, batchS } = framesOfBeatS(mode, stampsPerBatch);
+  const framesS = [...Array<number>(beat.turns).fill(syncS), batchS];
+  return { tag: dutyOf([blinkS], 1, rateHz), anchor: dutyOf(framesS, 1, 1 / (beat.turns * beatUus * SECONDS_PER_UUS)) };
+}
+
+/** The anchor is the busiest: one that every tag uses, or in TDoA the reference. */
+export function dutyByRole(schedule: SitePlan, tagCount: number, mode: RadioMode): { tag: Duty; anchor: Duty } {
+  if ("beat" in schedule) return tdoaDuty(schedule, mode);
   const { exchange, anchorsPerRound, anchorsPerPoll, rateHz } = schedule;
   return {
     tag: dutyOf(exchange.tagFramesS, anchorsPerRound / anchorsPerPoll, rateHz),

@@ -7,6 +7,8 @@ import { boxOf } from "./box.js";
 
 /** The thesis measured 3 to 4 cm. */
 export const RANGE_SIGMA_M = 0.04;
+/** A range averages three stamps. In TDoA each anchor has one, of 6.5 cm, and the common time adds 2.5 cm. */
+const ARRIVAL_SIGMA_M = 0.07;
 /** Three ranges fit a point and its mirror image, and the solver asks for one more. */
 export const ANCHORS_FOR_FIX = 4;
 /** An error of a room's size says nothing of where in the room the tag is. */
@@ -29,29 +31,38 @@ export interface ErrorGrid {
   cells: ExpectedError[];
 }
 
+const isTdoa = ({ ranging }: Site): boolean => ranging.scheme === "tdoa";
+export const sigmaOfM = (site: Site): number => (isTdoa(site) ? ARRIVAL_SIGMA_M : RANGE_SIGMA_M);
+
 /** In a clear line of sight the strongest anchors, which a tag chooses, are the nearest. */
 function anchorsUsedAt(site: Site, tag: Vector): Vector[] {
   return site.anchors
     .map(({ position }) => Vector.of(position))
     .sort((a, b) => a.distanceTo(tag) - b.distanceTo(tag))
-    .slice(0, site.ranging.anchors_per_round);
+    .slice(0, isTdoa(site) ? undefined : site.ranging.anchors_per_round);
 }
 
-/** The covariance is σ² (Σ u uᵀ)⁻¹, over the unit vectors u from the anchors to the tag. */
+/**
+ * The covariance is σ² (Σ u uᵀ)⁻¹, over the unit vectors u from the anchors to the tag. In TDoA the time of sending is
+ * unknown too, which takes their mean out of each.
+ */
 export function expectedErrorAt(site: Site, point: Point): ExpectedError {
   const tag = Vector.of(point);
   const anchors = anchorsUsedAt(site, tag);
   if (anchors.length < ANCHORS_FOR_FIX || new Shape(anchors, false).isLine) return { ...point };
 
   const information = new Symmetric();
-  const offset = new Vector();
+  const [offset, sum] = [new Vector(), new Vector()];
   for (const anchor of anchors) {
     const squareM2 = offset.difference(tag, anchor).dot(offset);
-    if (squareM2 > 0) information.addOuter(offset, 1 / squareM2);
+    if (squareM2 === 0) continue;
+    information.addOuter(offset, 1 / squareM2);
+    sum.add(offset, 1 / Math.sqrt(squareM2));
   }
+  if (isTdoa(site)) information.addOuter(sum, -1 / anchors.length);
   const covariance = new Symmetric();
   for (const axis of information.principalAxes()) {
-    covariance.addOuter(axis, RANGE_SIGMA_M ** 2 / Math.max(information.along(axis), LEAST_INFORMATION));
+    covariance.addOuter(axis, sigmaOfM(site) ** 2 / Math.max(information.along(axis), LEAST_INFORMATION));
   }
   const rootM = (varianceM2: number): number | undefined =>
     varianceM2 <= MAX_ERROR_M ** 2 ? Math.sqrt(varianceM2) : undefined;

@@ -31,11 +31,13 @@ function dutyWarnings(site: Site, duties: Duty[]): Warning[] {
   const warnings: Warning[] = [];
   if (!radio.enforce_duty_cycle) {
     const verdict = exceeds("ofSecond") || exceeds("ofHour") ? "this site exceeds them" : "nothing enforces them";
+    const remedy =
+      site.ranging.scheme === "tdoa"
+        ? "use two-way ranging"
+        : `set radio.enforce_duty_cycle, which allows ${attainableHz(highestRateUnderDutyLimitHz(site))} fixes/s per tag`;
     warnings.push({
       code: "duty-cycle",
-      message:
-        `channel ${radio.channel} has duty-cycle limits in the EU, and ${verdict}; set radio.enforce_duty_cycle, ` +
-        `which allows ${attainableHz(highestRateUnderDutyLimitHz(site))} fixes/s per tag, or use channel 5`,
+      message: `channel ${radio.channel} has duty-cycle limits in the EU, and ${verdict}; ${remedy}, or use channel 5`,
     });
   }
   if (exceeds("longestFrameS")) {
@@ -52,11 +54,12 @@ function dutyWarnings(site: Site, duties: Duty[]): Warning[] {
 /** Errors are for `heightM`, or else for all heights. Throws an InputError if the schedule cannot fit. */
 export function makePlan(site: Site, heightM?: number): Plan {
   const schedule = planSite(site);
-  const duty = dutyByRole(schedule, site.tags.length);
+  const mode = radioModeOf(site.radio);
+  const duty = dutyByRole(schedule, site.tags.length, mode);
   const warnings = dutyWarnings(site, [duty.tag, duty.anchor]);
   return {
     site,
-    mode: radioModeOf(site.radio),
+    mode,
     schedule,
     serialLoad: (schedule.serialBytesPerS * BITS_PER_SERIAL_BYTE) / site.ranging.baud,
     duty,

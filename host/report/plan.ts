@@ -3,7 +3,7 @@ import { basename } from "node:path";
 import { scheduleFacts } from "../formats/plan.js";
 import { boxOf } from "../plan/box.js";
 import type { Coverage, ErrorSpread } from "../plan/coverage.js";
-import { errorGrid, RANGE_SIGMA_M } from "../plan/error-grid.js";
+import { errorGrid, sigmaOfM } from "../plan/error-grid.js";
 import { makePlan } from "../plan/plan.js";
 import type { Site } from "../site/schema.js";
 import type { ErrorMap, Report, Table } from "./model.js";
@@ -40,7 +40,7 @@ function errorTable({ errors, heightM }: Coverage): Table {
   return {
     kind: "table",
     title: `Expected error at z = ${heightM} m`,
-    note: `RMS error of one unfiltered fix, with range σ = ${toCm(RANGE_SIGMA_M)} cm. Filtering lowers it; bias and obstacles add to it.`,
+    note: `RMS error of one unfiltered fix, with range σ = ${toCm(sigmaOfM(site))} cm. Filtering lowers it; bias and obstacles add to it.`,
     columns: ["error", "median (cm)", "worst (cm)", "worst at x, y (m)"],
     rows: [row("horizontal", errors?.horizontal), row("vertical", errors?.vertical)],
   };

@@ -41,4 +41,5 @@ export const BUILT_IN_SCENARIOS = new Map<string, ScenarioInput>([
   ["fast-4", atFullSpeed(lab(4, 1))],
   ["fast-8", atFullSpeed(lab(8, 1))],
   ["swarm", atFullSpeed(lab(8, 16))],
+  ["tdoa", { ...lab(8, 100), ranging: { scheme: "tdoa", rate_hz: 5 } }],
 ]);

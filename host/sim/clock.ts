@@ -1,4 +1,5 @@
 import { STAMP_BITS, TICKS_PER_S } from "../layout/index.js";
+import type { Wander } from "./wander.js";
 
 export const WRAP_TICKS = 2 ** STAMP_BITS;
 
@@ -12,20 +13,32 @@ export function wrapTicks(ticks: number): number {
 export class Crystal {
   readonly #rate: number;
 
-  constructor(offsetPpm: number) {
+  /** With no `wander`, it is perfectly steady. */
+  constructor(
+    offsetPpm: number,
+    private readonly wander?: Wander,
+  ) {
     this.#rate = 1 + offsetPpm * 1e-6;
   }
 
-  /** Its frequency over the nominal one. */
+  /** Its mean frequency over the nominal one. */
   get rate(): number {
     return this.#rate;
   }
 
+  rateAt(timeS: number): number {
+    return this.#rate + (this.wander?.errorAt(timeS) ?? 0);
+  }
+
   ticksAt(timeS: number): number {
-    return timeS * this.#rate * TICKS_PER_S;
+    return (timeS * this.#rate + (this.wander?.gainedS(timeS) ?? 0)) * TICKS_PER_S;
   }
 
   timeAt(ticks: number): number {
-    return ticks / (this.#rate * TICKS_PER_S);
+    const steadyS = ticks / (this.#rate * TICKS_PER_S);
+    const { wander } = this;
+    if (!wander) return steadyS;
+    // Each step gains a factor of a million.
+    return steadyS - wander.gainedS(steadyS - wander.gainedS(steadyS)) / this.#rate;
   }
 }

@@ -40,6 +40,8 @@ const simulationSchema = z.strictObject({
   loss: z.number().min(0).max(1).default(0.005),
   noise_m: z.number().min(0).max(1).default(0.04),
   clock_ppm: z.number().min(0).max(100).default(20),
+  /** As a multiple of the usual. */
+  clock_wander: z.number().min(0).max(20).default(1),
   speed_m_s: z.number().min(0).max(50).default(1),
   /** Each board's true antenna delay is drawn from this span. Left out, it is what the site says. */
   antenna_delay_ticks: z.tuple([z.number().min(0), z.number().max(0xffff)]).optional(),

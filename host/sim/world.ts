@@ -9,6 +9,7 @@ import { loop, type Path, pointOf, wander } from "./paths.js";
 import { Random } from "./random.js";
 import { ReceiverModel } from "./receiver.js";
 import type { Scenario } from "./scenario.js";
+import { Wander } from "./wander.js";
 
 const DESK_HEIGHT_M = 0.8;
 
@@ -32,7 +33,7 @@ export function createBoard(scenario: Scenario, id: string, usualPath: Path, ran
     settings,
     chipId: Uint8Array.from({ length: CHIP_ID_BYTES }, () => random.u32()),
     sensors: { temperatureC: 23, supplyV: 3.3 },
-    crystal: new Crystal(own?.clock_ppm ?? drawnPpm),
+    crystal: new Crystal(own?.clock_ppm ?? drawnPpm, new Wander(random.fork(), simulation.clock_wander)),
     antennaDelayTicks: own?.antenna_delay_ticks ?? drawnDelayTicks ?? settings.antennaDelayTicks,
     positionAt: own?.path ? loop(own.path, simulation.speed_m_s) : usualPath,
   };

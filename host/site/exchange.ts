@@ -1,7 +1,7 @@
 /** The timing of one exchange of Poll, Responses and Final, from the radio mode and the boards' processing times. */
-import { Echo, Final, Poll, RangeReport, Response, SECONDS_PER_UUS } from "../layout/index.js";
+import { Echo, Final, Poll, RangeReport, Response } from "../layout/index.js";
 import { afterMarkerS, airTimeS, beforeMarkerS, type RadioMode, RECEIVER_START_S } from "../radio/mode.js";
-import { answerS, chooseS, composeS, HEAR_S, loadS, RANGE_S, readOutS } from "./processing.js";
+import { answerS, chooseS, composeS, HEAR_S, loadS, RANGE_S, readOutS, toUus } from "./processing.js";
 
 export interface ExchangeShape {
   mode: RadioMode;
@@ -27,8 +27,6 @@ export interface Exchange {
 }
 
 const REPORT_BYTES = Response.size + RangeReport.size;
-
-const toUus = (seconds: number): number => Math.ceil(seconds / SECONDS_PER_UUS);
 
 export function planExchange(shape: ExchangeShape): Exchange {
   const { mode, anchorsPerPoll: count, singleSided, separateReports } = shape;

@@ -7,8 +7,9 @@ import { biasByDistance, biasByReportedLevel, THESIS_BIAS_BY_DISTANCE } from "..
 import type { Curve } from "../radio/curve.js";
 import type { RadioMode } from "../radio/mode.js";
 import { radioModeOf } from "./radio-mode.js";
-import { dutyCostUus, planSite } from "./schedule.js";
+import { planSite } from "./schedule.js";
 import type { UnsurveyedSite } from "./schema.js";
+import { timetableOf } from "./timetable.js";
 
 export type NodeSettings = RecordOf<typeof Settings>;
 
@@ -37,12 +38,24 @@ function biasTable(bias: UnsurveyedSite["ranging"]["bias"], mode: RadioMode): [i
   return [bias.by === "level" ? BiasIndex.Level : BiasIndex.Distance, rows];
 }
 
+/** In TDoA no node knows a distance, so the table must go by level. */
+function biasOf({ ranging: { bias, scheme } }: UnsurveyedSite): UnsurveyedSite["ranging"]["bias"] {
+  if (scheme !== "tdoa" || bias === "none") return bias;
+  if (bias === "distance" || bias === "level") return "level";
+  if (bias !== "thesis" && bias.by === "level") return bias;
+  throw new InputError("in TDoA no node knows a distance, so ranging.bias must go by level");
+}
+
 /** A board has one table, so it can take a calibration's only if the site's goes by the same thing, or is empty. */
 function calibratedBiasTable(site: UnsurveyedSite, mode: RadioMode): [index: number, rows: Curve, calibrated: boolean] {
-  const [index, rows] = biasTable(site.ranging.bias, mode);
+  const [index, rows] = biasTable(biasOf(site), mode);
   const { bias } = site.calibration;
   const wanted = bias?.by === "level" ? BiasIndex.Level : BiasIndex.Distance;
-  if (!bias || (index !== BiasIndex.None && index !== wanted)) return [index, rows, false];
+  if (
+    !bias ||
+    (index !== wanted && (index !== BiasIndex.None || (site.ranging.scheme === "tdoa" && wanted !== BiasIndex.Level)))
+  )
+    return [index, rows, false];
   return [wanted, addBiasRows(rows, bias, MAX_BIAS_ROWS), true];
 }
 
@@ -50,14 +63,13 @@ function calibratedBiasTable(site: UnsurveyedSite, mode: RadioMode): [index: num
 export function nodeSettings(site: UnsurveyedSite, id: string): NodeSettings {
   const shared = site.tags.find((tag) => site.anchors.some((anchor) => anchor.id === tag.id));
   if (shared) throw new InputError(`id "${shared.id}" is both a tag and an anchor; every board needs an id of its own`);
-  const slot = site.tags.findIndex((tag) => tag.id === id);
-  const node = site.tags[slot] ?? site.anchors.find((anchor) => anchor.id === id);
-  const role = slot >= 0 ? Role.Tag : node ? Role.Anchor : Role.Listener;
+  const tag = site.tags.find((each) => each.id === id);
+  const node = tag ?? site.anchors.find((anchor) => anchor.id === id);
+  const role = tag ? Role.Tag : node ? Role.Anchor : Role.Listener;
 
   const mode = radioModeOf(site.radio);
-  const { exchange, anchorsPerRound, anchorsPerPoll, slotUus, cycleUus } = planSite(site);
-  const { tagFramesS, anchorFramesS, ...exchangeTimes } = exchange;
-  const { bank, drift, scheme, baud } = site.ranging;
+  const plan = planSite(site);
+  const { bank, drift, baud } = site.ranging;
   const [biasIndex, biasRows, isBiasCalibrated] = calibratedBiasTable(site, mode);
   const measured = node && site.calibration.delays?.find((delay) => delay.id === id);
   const delayTicks = measured ? Math.round(measured.ticks) : node?.antenna_delay_ticks;
@@ -69,16 +81,7 @@ export function nodeSettings(site: UnsurveyedSite, id: string): NodeSettings {
     antennaDelayTicks: delayTicks ?? TYPICAL_ANTENNA_DELAY_TICKS,
     baud,
     radio: { ...mode, crystalTrim: node?.crystal_trim ?? 0 },
-    schedule: {
-      ...exchangeTimes,
-      cycleUus,
-      slotUus,
-      dutyCostUus: site.radio.enforce_duty_cycle ? dutyCostUus(role === Role.Tag ? tagFramesS : anchorFramesS) : 0,
-      anchorsPerRound,
-      anchorsPerPoll,
-      singleSided: Number(scheme === "single-sided"),
-      slot: Math.max(slot, 0),
-    },
+    ...timetableOf(site, plan, id),
     calibrated: (delayTicks === undefined ? 0 : Calibrated.AntennaDelay) | (isBiasCalibrated ? Calibrated.Bias : 0),
     bank: bank === "thesis" ? BankKind.Thesis : BankKind.Default,
     biasIndex,

@@ -3,6 +3,8 @@
  * emulator, at 2 cycles an instruction, plus about a fifth. `npm run bench -- rates` shows the slack that is left.
  */
 
+import { SECONDS_PER_UUS } from "../layout/index.js";
+
 const US = 1e-6;
 /** One byte at the SPI clock of 10.5 MHz, with the pause that the processor leaves after it. */
 const SPI_BYTE_S = 0.85 * US;
@@ -22,3 +24,10 @@ export const HEAR_S = 100 * US;
 export const composeS = (anchorCount: number): number => (55 + 5 * anchorCount) * US;
 /** A tag's choice among `anchorCount` anchors. */
 export const chooseS = (anchorCount: number): number => (40 + 4 * anchorCount) * US;
+
+/** In TDoA: an anchor's work on a Sync and on a Blink, and writing a Batch or passing one to the serial line. */
+export const SYNC_S = 120 * US;
+export const STAMP_S = 80 * US;
+export const BATCH_S = 170 * US;
+
+export const toUus = (seconds: number): number => Math.ceil(seconds / SECONDS_PER_UUS);

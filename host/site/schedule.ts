@@ -1,8 +1,9 @@
 /** Fits a site's tags into a cycle of slots, within the air, the serial line and the duty-cycle rules. */
 import { InputError } from "../errors.js";
 import { DUTY_PERIODS_PER_FRAME, HealthMessage, MAX_ANCHORS, MAX_TAGS, RangeMessage } from "../layout/index.js";
-import { DUTY_BURST_S, SECONDS_PER_UUS, UUS_SHIFT } from "../layout/index.js";
+import { DUTY_BURST_S, SECONDS_PER_UUS, Stamp, StampsMessage, UUS_SHIFT } from "../layout/index.js";
 import { bytesOnLine } from "../link/wire.js";
+import { type Beat, beatsInCycle, BLINKS_PER_BEAT, planBeat } from "./beats.js";
 import { type Exchange, planExchange } from "./exchange.js";
 import { radioModeOf } from "./radio-mode.js";
 import { BAUD_RATES, type UnsurveyedSite } from "./schema.js";
@@ -20,11 +21,9 @@ export interface Limit {
   cause: string;
 }
 
-export interface SitePlan {
-  exchange: Exchange;
+interface Rates {
+  /** How many anchors can take part in one fix. */
   anchorsPerRound: number;
-  anchorsPerPoll: number;
-  slotUus: number;
   cycleUus: number;
   /** Fixes a second for each tag. */
   rateHz: number;
@@ -33,22 +32,53 @@ export interface SitePlan {
   serialBytesPerS: number;
 }
 
+export interface TwoWayPlan extends Rates {
+  exchange: Exchange;
+  anchorsPerPoll: number;
+  slotUus: number;
+}
+
+export interface TdoaPlan extends Rates {
+  beat: Beat;
+  beatUus: number;
+  stampsPerBatch: number;
+}
+
+export type SitePlan = TwoWayPlan | TdoaPlan;
+
 /** Rounded down, so that the figure can be copied into `ranging.rate_hz`. */
 export function attainableHz(rateHz: number): number {
   const stepsPerHz = rateHz < 1 ? 1000 : 10;
   return Math.floor(rateHz * stepsPerHz) / stepsPerHz;
 }
 
-function checkCounts({ tags, anchors }: UnsurveyedSite): void {
+function checkCounts({ tags, anchors, ranging }: UnsurveyedSite): void {
   if (tags.length === 0) throw new InputError("the site lists no tags, so there is nothing to schedule; add `tags:`");
-  for (const [nodes, name, most] of [
-    [tags, "tags", MAX_TAGS],
-    [anchors, "anchors", MAX_ANCHORS],
-  ] as const) {
-    if (nodes.length > most) {
-      throw new InputError(`the site lists ${nodes.length} ${name}, but a board's RAM has room for ${most}`);
-    }
+  const tooMany = (count: number, name: string, most: number): string =>
+    `the site lists ${count} ${name}, but a board's RAM has room for ${most}`;
+  if (tags.length > MAX_TAGS && ranging.scheme !== "tdoa") {
+    throw new InputError(`${tooMany(tags.length, "tags", MAX_TAGS)}; ranging.scheme tdoa takes any number`);
   }
+  if (anchors.length > MAX_ANCHORS) throw new InputError(tooMany(anchors.length, "anchors", MAX_ANCHORS));
+}
+
+const usableBytesPerS = (baud: number): number => (USABLE_SHARE_OF_LINE * baud) / BITS_PER_SERIAL_BYTE;
+
+function lineLimit(baud: number, bytesPerCycle: number): Limit {
+  const fasterLine = baud < Math.max(...BAUD_RATES) ? `; ranging.baud may go up to ${Math.max(...BAUD_RATES)}` : "";
+  return { cause: `the serial line at ${baud} baud${fasterLine}`, rateHz: usableBytesPerS(baud) / bytesPerCycle };
+}
+
+const tightestOf = (limits: Limit[]): Limit =>
+  limits.reduce((tightest, limit) => (limit.rateHz < tightest.rateHz ? limit : tightest));
+
+function wantedRateHz({ ranging }: UnsurveyedSite, limit: Limit): number {
+  const wantedHz =
+    ranging.rate_hz === "max" ? limit.rateHz : (ranging.rate_hz ?? Math.min(COMFORTABLE_RATE_HZ, limit.rateHz));
+  if (wantedHz <= limit.rateHz) return wantedHz;
+  throw new InputError(
+    `ranging.rate_hz ${wantedHz} does not fit: the highest rate is ${attainableHz(limit.rateHz)} Hz, set by ${limit.cause}`,
+  );
 }
 
 /** The silence that these frames cost a node under the duty-cycle limit. */
@@ -56,15 +86,9 @@ const chargedUus = (framesS: number[]): number => framesS.length * dutyCostUus(f
 
 function tightestLimit(site: UnsurveyedSite, exchange: Exchange, anchorsPerRound: number, exchanges: number): Limit {
   const tagCount = site.tags.length;
-  const { baud } = site.ranging;
-  const lineBytesPerS = (USABLE_SHARE_OF_LINE * baud) / BITS_PER_SERIAL_BYTE;
-  const fasterLine = baud < Math.max(...BAUD_RATES) ? `; ranging.baud may go up to ${Math.max(...BAUD_RATES)}` : "";
   const limits: Limit[] = [
     { cause: "air time", rateHz: 1 / (tagCount * exchanges * exchange.exchangeUus * SECONDS_PER_UUS) },
-    {
-      cause: `the serial line at ${baud} baud${fasterLine}`,
-      rateHz: lineBytesPerS / (tagCount * anchorsPerRound * bytesOnLine(RangeMessage.size)),
-    },
+    lineLimit(site.ranging.baud, tagCount * anchorsPerRound * bytesOnLine(RangeMessage.size)),
   ];
   if (site.radio.enforce_duty_cycle) {
     const cycleUus = Math.max(
@@ -73,7 +97,7 @@ function tightestLimit(site: UnsurveyedSite, exchange: Exchange, anchorsPerRound
     );
     limits.push({ cause: "the duty-cycle limit", rateHz: 1 / (cycleUus * SECONDS_PER_UUS) });
   }
-  return limits.reduce((tightest, limit) => (limit.rateHz < tightest.rateHz ? limit : tightest));
+  return tightestOf(limits);
 }
 
 /** A node under the duty-cycle limit is charged for each frame as if it were its longest. */
@@ -107,9 +131,7 @@ export function highestRateUnderDutyLimitHz(site: UnsurveyedSite): number {
   return layOut({ ...site, radio: { ...site.radio, enforce_duty_cycle: true } }, false).limit.rateHz;
 }
 
-/** Throws an InputError, with the reason and the highest rate that fits, if the site asks for too much. */
-export function planSite(site: UnsurveyedSite): SitePlan {
-  checkCounts(site);
+function planTwoWay(site: UnsurveyedSite): TwoWayPlan {
   const { ranging } = site;
   const { exchange: compact, anchorsPerRound, anchorsPerPoll, limit } = layOut(site, false);
   const owedS = (anchorsPerRound / anchorsPerPoll) * chargedUus(compact.tagFramesS) * SECONDS_PER_UUS;
@@ -128,13 +150,7 @@ export function planSite(site: UnsurveyedSite): SitePlan {
         "use a faster radio mode, fewer anchors_per_round or the pairwise round",
     );
   }
-  const wantedHz =
-    ranging.rate_hz === "max" ? limit.rateHz : (ranging.rate_hz ?? Math.min(COMFORTABLE_RATE_HZ, limit.rateHz));
-  if (wantedHz > limit.rateHz) {
-    throw new InputError(
-      `ranging.rate_hz ${wantedHz} does not fit: the highest rate is ${attainableHz(limit.rateHz)} Hz, set by ${limit.cause}`,
-    );
-  }
+  const wantedHz = wantedRateHz(site, limit);
 
   // Reports in frames of their own reach the host a slot sooner, so they are used wherever they fit.
   const roomy = layOut(site, ranging.scheme !== "single-sided");
@@ -152,4 +168,46 @@ export function planSite(site: UnsurveyedSite): SitePlan {
     serialBytesPerS:
       rateHz * site.tags.length * anchorsPerRound * bytesOnLine(RangeMessage.size) + bytesOnLine(HealthMessage.size),
   };
+}
+
+function planTdoa(site: UnsurveyedSite): TdoaPlan {
+  if (site.radio.enforce_duty_cycle) {
+    throw new InputError(
+      "in TDoA one anchor sends for about 5 % of the time, so radio.enforce_duty_cycle cannot hold; use channel 5 or 7, or two-way ranging",
+    );
+  }
+  const [tagCount, anchorCount] = [site.tags.length, site.anchors.length];
+  const beat = planBeat(radioModeOf(site.radio), anchorCount);
+  const stampBytes = tagCount * anchorCount * Stamp.size;
+  const batchBytesPerBeat = (bytesOnLine(StampsMessage.size) * anchorCount) / beat.turns;
+  const leastBeats = Math.ceil(tagCount / BLINKS_PER_BEAT);
+  const limit = tightestOf([
+    { cause: "air time", rateHz: 1 / (leastBeats * beat.shortestUus * SECONDS_PER_UUS) },
+    lineLimit(site.ranging.baud, stampBytes + leastBeats * batchBytesPerBeat),
+  ]);
+  const wantedUus = 1 / (wantedRateHz(site, limit) * SECONDS_PER_UUS);
+  // Beats beyond what the tags need bring more Batches, so there are only as many as the line has room for.
+  const lineBytes = usableBytesPerS(site.ranging.baud) * wantedUus * SECONDS_PER_UUS;
+  const mostBeats = Math.max(leastBeats, Math.floor((lineBytes - stampBytes) / batchBytesPerBeat));
+  const beats = Math.min(beatsInCycle(beat, tagCount, wantedUus), mostBeats);
+  const beatUus = Math.ceil(wantedUus / beats - 1e-6);
+  if (beatUus * (beat.turns + 1) > MAX_INTERVAL_UUS) {
+    throw new InputError(
+      "in TDoA every anchor must have its turn within 67 ms; use a faster radio mode or a faster serial line",
+    );
+  }
+  const cycleUus = beats * beatUus;
+  const rateHz = 1 / (cycleUus * SECONDS_PER_UUS);
+  const stampsPerBatch = (tagCount * beat.turns) / beats;
+  // An anchor with no stamps sends nothing, unless it is the reference.
+  const batchShare = (1 + (anchorCount - 1) * Math.min(1, stampsPerBatch)) / anchorCount;
+  const serialBytesPerS =
+    rateHz * (stampBytes + beats * batchBytesPerBeat * batchShare) + bytesOnLine(HealthMessage.size);
+  return { beat, beatUus, stampsPerBatch, anchorsPerRound: anchorCount, cycleUus, rateHz, limit, serialBytesPerS };
+}
+
+/** Throws an InputError, with the reason and the highest rate that fits, if the site asks for too much. */
+export function planSite(site: UnsurveyedSite): SitePlan {
+  checkCounts(site);
+  return site.ranging.scheme === "tdoa" ? planTdoa(site) : planTwoWay(site);
 }

@@ -43,7 +43,7 @@ const biasTableSchema = z.strictObject({
 
 export const rangingSchema = z.strictObject({
   round: z.enum(["broadcast", "pairwise"]).default("broadcast"),
-  scheme: z.enum(["double-sided", "single-sided"]).default("double-sided"),
+  scheme: z.enum(["double-sided", "single-sided", "tdoa"]).default("double-sided"),
   /** Fixes a second for each tag. Left out: 100, or less if that would crowd the air or the serial line. */
   rate_hz: z.union([z.number().min(0.2), z.literal("max")], 'expected a number from 0.2 up, or "max"').optional(),
   anchors_per_round: z.int().min(1).max(MAX_ANCHORS_PER_ROUND).default(MAX_ANCHORS_PER_ROUND),

@@ -5,9 +5,11 @@ import { join } from "node:path";
 import { benchInstructions } from "./instructions.js";
 import { benchObstruction } from "./obstruction.js";
 import { benchRates } from "./rates.js";
+import { benchSchemes } from "./schemes.js";
 import type { Figure, Section } from "./section.js";
 import { benchSolve } from "./solve.js";
 import { benchSurvey } from "./survey.js";
+import { benchTdoa } from "./tdoa.js";
 import { benchUpdate } from "./update.js";
 import { benchView } from "./view.js";
 
@@ -19,6 +21,8 @@ const SECTIONS = new Map<string, Section>([
   ["rates", benchRates],
   ["instructions", benchInstructions],
   ["update", benchUpdate],
+  ["tdoa", benchTdoa],
+  ["schemes", benchSchemes],
 ]);
 
 function report({ name, value, unit, decimals = 0, atLeast, atMost }: Figure): void {

@@ -1,5 +1,6 @@
 /** Fix rates and latency of the real image. */
 import { FrameHeader, FrameKind } from "../../host/layout/index.js";
+import type { FirmwareEngine } from "../../host/sim/firmware/engine.js";
 import type { Simulation } from "../../host/sim/simulation.js";
 import { builtIn, estimatorFor, mean, missedDeadlines, score, withFirmware } from "./run.js";
 import type { Figure } from "./section.js";
@@ -19,21 +20,27 @@ export const RATE_TARGETS: Record<string, { fixesPerS: number; rangesPerS?: numb
   room: { fixesPerS: 95 },
 };
 
+export function boardFigures(simulation: Simulation, engine: FirmwareEngine): Figure[] {
+  const boards = simulation.world.boards.map((board) => engine.hardware(board));
+  const slackUs = Math.min(...boards.map(({ radio }) => radio.counts.leastLeadS)) * 1e6;
+  const peakKib = Math.max(...boards.map(({ mcu }) => mcu.peakRamBytes)) / 1024;
+  return [
+    { name: "missed deadlines", value: missedDeadlines(simulation, engine), unit: "", atMost: 0 },
+    { name: "least slack before a send", value: slackUs, unit: "µs" },
+    { name: "peak RAM", value: peakKib, unit: "KiB", decimals: 1, atMost: 88 },
+  ];
+}
+
 function broadcastFigures(name: string): Figure[] {
   return withFirmware(builtIn(name), (simulation, engine) => {
     const { fixesPerS, rangesPerS, meanRangeErrorM, rmseM } = score(simulation, SECONDS);
-    const boards = simulation.world.boards.map((board) => engine.hardware(board));
-    const slackUs = Math.min(...boards.map(({ radio }) => radio.counts.leastLeadS)) * 1e6;
-    const peakKib = Math.max(...boards.map(({ mcu }) => mcu.peakRamBytes)) / 1024;
     const target = RATE_TARGETS[name];
     return [
       { name: "fixes, slowest tag", value: fixesPerS, unit: "/s", decimals: 1, atLeast: target.fixesPerS },
       { name: "ranges", value: rangesPerS, unit: "/s", atLeast: target.rangesPerS },
       { name: "mean range error, worst anchor", value: meanRangeErrorM * 100, unit: "cm", decimals: 2, atMost: 1 },
       { name: "3D RMSE", value: rmseM * 100, unit: "cm", decimals: 1, atMost: 10 },
-      { name: "missed deadlines", value: missedDeadlines(simulation, engine), unit: "", atMost: 0 },
-      { name: "least slack before a send", value: slackUs, unit: "µs" },
-      { name: "peak RAM", value: peakKib, unit: "KiB", decimals: 1, atMost: 88 },
+      ...boardFigures(simulation, engine),
     ];
   });
 }

@@ -87,6 +87,7 @@ StoredSettings random_settings(void) {
   settings->radio = (RadioSettings){.channel = 5, .prf_mhz = 64, .preamble_code = 9, .preamble_symbols = 128};
   settings->schedule =
       (Schedule){.cycle_uus = 1, .response_spacing_uus = 1, .anchors_per_round = 4, .anchors_per_poll = 4};
+  settings->beats.beat_uus = 0;
   settings->bias_row_count = MAX_BIAS_ROWS;
   settings->anchor_count = MAX_ANCHORS;
   return stored;

@@ -1,3 +1,4 @@
+import { TICKS_PER_S } from "../../layout/index.js";
 import { type Crystal, WRAP_TICKS, wrapTicks } from "../clock.js";
 
 /** SYS_TIME and DX_TIME ignore their low 9 bits. */
@@ -33,6 +34,6 @@ export class Counter {
   }
 
   get wrapS(): number {
-    return this.crystal.timeAt(WRAP_TICKS);
+    return WRAP_TICKS / (this.crystal.rate * TICKS_PER_S);
   }
 }

@@ -1,0 +1,72 @@
+/** One node's part of a site's plan. */
+import { InputError } from "../errors.js";
+import { Beats, METRES_PER_TICK, Schedule, type Settings } from "../layout/index.js";
+import type { RecordOf } from "../layout/struct.js";
+import { blinkUusOf } from "./beats.js";
+import { dutyCostUus, type SitePlan, type TdoaPlan, type TwoWayPlan } from "./schedule.js";
+import type { UnsurveyedSite } from "./schema.js";
+
+type Timetable = Pick<RecordOf<typeof Settings>, "schedule" | "beats">;
+
+const MAX_FLIGHT_TICKS = 0xffff;
+const NO_SCHEDULE = Schedule.decode(Schedule.encode({}));
+const NO_BEATS = Beats.decode(Beats.encode({}));
+
+function twoWayTimetable(site: UnsurveyedSite, plan: TwoWayPlan, slot: number): Timetable {
+  const { exchange, anchorsPerRound, anchorsPerPoll, slotUus, cycleUus } = plan;
+  const { tagFramesS, anchorFramesS, ...exchangeTimes } = exchange;
+  const schedule = {
+    ...exchangeTimes,
+    cycleUus,
+    slotUus,
+    dutyCostUus: site.radio.enforce_duty_cycle ? dutyCostUus(slot >= 0 ? tagFramesS : anchorFramesS) : 0,
+    anchorsPerRound,
+    anchorsPerPoll,
+    singleSided: Number(site.ranging.scheme === "single-sided"),
+    slot: Math.max(slot, 0),
+  };
+  return { schedule, beats: NO_BEATS };
+}
+
+function flightTicksTo({ anchors }: UnsurveyedSite, place: number): number[] {
+  const own = anchors[place];
+  return anchors.map(({ id, position }) => {
+    if (!position || !own.position) {
+      throw new InputError(
+        `TDoA needs every anchor's position, and anchor ${position ? own.id : id} has none; survey the site with two-way ranging first`,
+      );
+    }
+    const distanceM = Math.hypot(
+      position.xM - own.position.xM,
+      position.yM - own.position.yM,
+      position.zM - own.position.zM,
+    );
+    const ticks = Math.round(distanceM / METRES_PER_TICK);
+    if (ticks <= MAX_FLIGHT_TICKS) return ticks;
+    throw new InputError(
+      `anchors ${own.id} and ${id} are ${distanceM.toFixed(0)} m apart, and in TDoA they must hear each other`,
+    );
+  });
+}
+
+function tdoaTimetable(
+  site: UnsurveyedSite,
+  { beat, beatUus, cycleUus }: TdoaPlan,
+  slot: number,
+  place: number,
+): Timetable {
+  const beats = { ...NO_BEATS, beatUus, turns: beat.turns };
+  if (slot >= 0) beats.blinkUus = blinkUusOf(beat, beatUus, cycleUus, slot, site.tags.length);
+  if (place >= 0) {
+    beats.place = place;
+    beats.turn = Math.floor(place / beat.batchesPerBeat);
+    beats.batchUus = beat.firstBatchUus + (place % beat.batchesPerBeat) * beat.batchSpacingUus;
+    beats.flightTicks = flightTicksTo(site, place);
+  }
+  return { schedule: { ...NO_SCHEDULE, cycleUus, leadUus: beat.leadUus }, beats };
+}
+
+export function timetableOf(site: UnsurveyedSite, plan: SitePlan, id: string): Timetable {
+  const [slot, place] = [site.tags, site.anchors].map((nodes) => nodes.findIndex((node) => node.id === id));
+  return "beat" in plan ? tdoaTimetable(site, plan, slot, place) : twoWayTimetable(site, plan, slot);
+}

@@ -1,0 +1,69 @@
+/** The ways of measuring, side by side in one room of eight anchors. See docs/schemes.md. */
+import { InputError } from "../../host/errors.js";
+import { FAST_BAUD } from "../../host/layout/index.js";
+import { airTimeS } from "../../host/radio/mode.js";
+import { distanceM } from "../../host/sim/air.js";
+import { lab } from "../../host/sim/built-in.js";
+import { type Scenario, type ScenarioInput, scenarioSchema } from "../../host/sim/scenario.js";
+import { Simulation } from "../../host/sim/simulation.js";
+import { planSite } from "../../host/site/schedule.js";
+import { estimatorFor, mean } from "./run.js";
+import type { Figure } from "./section.js";
+
+type Ranging = NonNullable<ScenarioInput["ranging"]>;
+
+const SCHEMES: Record<string, Ranging> = {
+  "single-sided": { scheme: "single-sided", round: "pairwise" },
+  "double-sided": { scheme: "double-sided", round: "pairwise" },
+  "broadcast, single": { scheme: "single-sided" },
+  "broadcast, double": { scheme: "double-sided" },
+  TDoA: { scheme: "tdoa" },
+};
+const SLOW_HZ = 5;
+const DRONE_HZ = 50;
+/** For the last of many tags to find its slot. */
+const SETTLING_S = 2;
+
+const roomWith = (tags: number, ranging: Ranging): Scenario =>
+  scenarioSchema.parse({ ...lab(8, tags), ranging: { baud: FAST_BAUD, ...ranging } });
+
+function run(scenario: Scenario, seconds: number): { fixesPerS: number; rmseM: number; airShare: number } {
+  const simulation = new Simulation(scenario);
+  const estimator = estimatorFor(simulation);
+  estimator.push(simulation.advanceTo(SETTLING_S).ranges);
+  let airS = 0;
+  simulation.world.air.onTransmit = ({ mode, frame }) => void (airS += airTimeS(mode, frame.length));
+  const fixes = estimator.push(simulation.advanceTo(SETTLING_S + seconds).ranges);
+  const rmseM = Math.sqrt(mean(fixes.map((fix) => distanceM(fix, simulation.truthAt(fix.tag, fix.timeS)) ** 2)));
+  return { fixesPerS: fixes.length / seconds, rmseM, airShare: airS / seconds };
+}
+
+function mostTags(ranging: Ranging): number {
+  for (let tags = 1; ; tags++) {
+    try {
+      planSite(roomWith(tags + 1, ranging));
+    } catch (error) {
+      if (error instanceof InputError) return tags;
+      throw error;
+    }
+  }
+}
+
+export function benchSchemes(): Figure[] {
+  return Object.entries(SCHEMES).flatMap(([scheme, ranging]) => {
+    const slow = { ...ranging, rate_hz: SLOW_HZ };
+    const tags = mostTags(slow);
+    const drone = run(roomWith(1, { ...ranging, rate_hz: DRONE_HZ }), 30);
+    const fastest = run(roomWith(1, { ...ranging, rate_hz: "max" }), 3);
+    const crowd = run(roomWith(tags, slow), 3);
+    return [
+      { name: `RMSE at ${DRONE_HZ} Hz`, value: 100 * drone.rmseM, unit: "cm", decimals: 1 },
+      { name: `air at ${DRONE_HZ} Hz`, value: 100 * drone.airShare, unit: "%", decimals: 1 },
+      { name: "fixes of one tag", value: fastest.fixesPerS, unit: "/s" },
+      { name: `tags at ${SLOW_HZ} Hz`, value: tags, unit: "" },
+      { name: "their fixes", value: crowd.fixesPerS, unit: "/s" },
+      { name: "their RMSE", value: 100 * crowd.rmseM, unit: "cm", decimals: 1 },
+      { name: "their air for a fix", value: (1000 * crowd.airShare) / crowd.fixesPerS, unit: "ms", decimals: 2 },
+    ].map((figure) => ({ ...figure, name: `${scheme}: ${figure.name}` }));
+  });
+}
