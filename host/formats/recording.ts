@@ -37,7 +37,7 @@ export async function openRecording(folder: string, scenario: Scenario, inputs: 
     // A table holds one kind. If the radio mode changes during the run, the later kind gets a file of its own.
     const addTable = (first: Range): void => {
       const output = tables.size === 0 ? rangesFile : open(`ranges-${first.kind ?? "two-way"}.csv`);
-      const optional = ["rx_power_dbm", "fp_power_dbm", ...(isPaired(first) ? [] : applied)] as const;
+      const optional = isPaired(first) ? [] : (["rx_power_dbm", "fp_power_dbm", ...applied] as const);
       tables.set(first.kind, rangesWriter(output, optional, first.kind));
     };
     const truth = truthWriter(open("truth.csv"));

@@ -81,6 +81,8 @@ export class LinkPanel {
       ? `Distance ${pair.kind === "sum" ? "plus" : "minus"} that to ${pair.anchor} (m)`
       : "Range (m)";
     this.#member.root.parentElement?.toggleAttribute("hidden", pair !== undefined);
+    const filteredKey = this.#rangeTitle.parentElement?.lastElementChild;
+    filteredKey?.toggleAttribute("hidden", pair !== undefined);
     this.#range.setData([link.timeS, link.rangeM, link.filteredM]);
     this.#level.setData([link.timeS, link.rxDbm, link.fpDbm]);
     this.#member.setData([link.timeS, link.member]);
