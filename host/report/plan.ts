@@ -31,7 +31,7 @@ function errorMaps(site: Site, heightM: number): ErrorMap[] {
   return [map("Horizontal", "horizontalM"), map("Vertical", "verticalM")];
 }
 
-function errorTable({ errors, heightM }: Coverage): Table {
+function errorTable({ errors, heightM }: Coverage, site: Site): Table {
   const length = (valueM?: number): string => (valueM === undefined ? "undetermined" : centimetres(valueM));
   const row = (label: string, spread?: ErrorSpread): Table["rows"][number] => {
     const place = spread ? `${round(spread.worstAt.xM, 2)}, ${round(spread.worstAt.yM, 2)}` : "";
@@ -67,6 +67,6 @@ export function planReport(site: Site, siteName: string, heightM = usualHeightM(
     title: "Expected error",
     summary: `${counted(site.anchors.length, "anchor")} of ${basename(siteName)}, mapped across ${site.room ? "the whole floor" : "a box around them"}.`,
     warnings: plan.warnings.map(({ message }) => message),
-    sections: [{ figures: [...errorMaps(site, heightM), errorTable(plan.coverage), anchors, radio] }],
+    sections: [{ figures: [...errorMaps(site, heightM), errorTable(plan.coverage, plan.site), anchors, radio] }],
   };
 }

@@ -1,13 +1,13 @@
 /** The timing of TDoA's beat, which holds a Sync, two Blinks and some anchors' Batches. See docs/tdoa.md. */
 import { Batch, FrameHeader, MAX_BATCH_STAMPS, SECONDS_PER_UUS, Stamp, Sync } from "../layout/index.js";
 import { afterMarkerS, airTimeS, beforeMarkerS, type RadioMode, RECEIVER_START_S } from "../radio/mode.js";
-import { BATCH_S, HEAR_S, loadS, readOutS, STAMP_S, SYNC_S, toUus } from "./processing.js";
+import { HEAR_BATCH_S, loadS, readOutS, STAMP_S, SYNC_S, toUus, WRITE_BATCH_S } from "./processing.js";
 
 export const BLINKS_PER_BEAT = 2;
 /** An anchor's turn comes round before it has more stamps than fit a frame. */
 const MAX_TURNS = Math.floor(MAX_BATCH_STAMPS / BLINKS_PER_BEAT);
 /** Each Sync brings 220 ps of noise, and crystals stray too fast to average for long. So many keep to 100 ps. */
-const LONGEST_BEAT_UUS = 0.004 / SECONDS_PER_UUS;
+const LONGEST_BEAT_UUS = 0.003 / SECONDS_PER_UUS;
 /** What two tags that each coast for half a second, 40 ppm off, can close in on each other. */
 const GUARD_S = 40e-6;
 
@@ -32,12 +32,12 @@ export function planBeat(mode: RadioMode, anchorCount: number): Beat {
   const fullBatchBytes = batchBytes(turns * BLINKS_PER_BEAT);
   const markerToReadS = (bytes: number): number => afterMarkerS(mode, bytes) + readOutS(bytes);
   // A node is deaf from when it wakes to send, so each gap lets the next sender deal with the frame before.
-  const leadUus = toUus(BATCH_S + loadS(fullBatchBytes) + beforeMarkerS(mode));
-  const firstBlinkUus = toUus(markerToReadS(Sync.size) + Math.max(HEAR_S, SYNC_S - BATCH_S)) + leadUus;
+  const leadUus = toUus(WRITE_BATCH_S + loadS(fullBatchBytes) + beforeMarkerS(mode));
+  const firstBlinkUus = toUus(markerToReadS(Sync.size) + SYNC_S) + leadUus;
   const blinkSpacingUus = toUus(markerToReadS(FrameHeader.size) + RECEIVER_START_S + beforeMarkerS(mode) + GUARD_S);
   const lastBlinkUus = firstBlinkUus + (BLINKS_PER_BEAT - 1) * blinkSpacingUus;
   const firstBatchUus = lastBlinkUus + toUus(markerToReadS(FrameHeader.size) + STAMP_S + GUARD_S) + leadUus;
-  const batchSpacingUus = toUus(markerToReadS(fullBatchBytes) + BATCH_S) + leadUus;
+  const batchSpacingUus = toUus(markerToReadS(fullBatchBytes) + HEAR_BATCH_S) + leadUus;
   const shortestUus = firstBatchUus + batchesPerBeat * batchSpacingUus;
   return {
     turns,

@@ -25,9 +25,10 @@ export const composeS = (anchorCount: number): number => (55 + 5 * anchorCount) 
 /** A tag's choice among `anchorCount` anchors. */
 export const chooseS = (anchorCount: number): number => (40 + 4 * anchorCount) * US;
 
-/** In TDoA: an anchor's work on a Sync and on a Blink, and writing a Batch or passing one to the serial line. */
-export const SYNC_S = 120 * US;
-export const STAMP_S = 80 * US;
-export const BATCH_S = 170 * US;
+/** In TDoA: an anchor's work on a Sync and on a Blink, its waking and writing a Batch, and a listener's work on one. */
+export const SYNC_S = 100 * US;
+export const STAMP_S = 60 * US;
+export const WRITE_BATCH_S = 75 * US;
+export const HEAR_BATCH_S = 115 * US;
 
 export const toUus = (seconds: number): number => Math.ceil(seconds / SECONDS_PER_UUS);

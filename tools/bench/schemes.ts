@@ -61,7 +61,6 @@ export function benchSchemes(): Figure[] {
       { name: `air at ${DRONE_HZ} Hz`, value: 100 * drone.airShare, unit: "%", decimals: 1 },
       { name: "fixes of one tag", value: fastest.fixesPerS, unit: "/s" },
       { name: `tags at ${SLOW_HZ} Hz`, value: tags, unit: "" },
-      { name: "their fixes", value: crowd.fixesPerS, unit: "/s" },
       { name: "their RMSE", value: 100 * crowd.rmseM, unit: "cm", decimals: 1 },
       { name: "their air for a fix", value: (1000 * crowd.airShare) / crowd.fixesPerS, unit: "ms", decimals: 2 },
     ].map((figure) => ({ ...figure, name: `${scheme}: ${figure.name}` }));
