@@ -81,7 +81,7 @@ function checkExports({ exports, functions, globals }: Contents, wanted: Record<
 
 function checkFit(contents: Contents): number {
   const { arenaBytes, functions } = estimateCompiled(contents);
-  for (const [index, { frameSlots, stackHeight, nestingBytes, strandsOperands }] of functions.entries()) {
+  for (const [index, { frameSlots, stackHeight, nestingBytes }] of functions.entries()) {
     const name = functionName(contents, index);
     if (stackHeight > MAX_CORE_STACK_HEIGHT) {
       refuse(
@@ -90,9 +90,6 @@ function checkFit(contents: Contents): number {
     }
     if (frameSlots >= MAX_FRAME_SLOTS) {
       refuse(`${name} needs ${frameSlots} words for its values at once; the limit is ${MAX_FRAME_SLOTS - 1}`);
-    }
-    if (strandsOperands) {
-      refuse(`${name} branches with an f32 over other operands, which a board cannot compile; pass it in a local`);
     }
     if (nestingBytes > MAX_NESTING_BYTES) refuse(`${name} nests its blocks too deep for a board to compile; split it`);
   }

@@ -28,8 +28,6 @@ export interface FunctionCost {
   stackHeight: number;
   /** What the compiler's recursion into the deepest block takes of the C stack. */
   nestingBytes: number;
-  /** Whether a branch takes an f32 out of a block and leaves other operands behind, on which wasm3 crashes. */
-  strandsOperands: boolean;
 }
 
 /** From the depth at which each kind overflows on the emulated board. */
@@ -50,7 +48,6 @@ class Compilation {
   readonly #blocks: Block[] = [];
   #mostOperands = 0;
   #nestingBytes = 0;
-  #strandsOperands = false;
 
   constructor(
     private readonly contents: Contents,
@@ -67,12 +64,7 @@ class Compilation {
     for (const instruction of code) this.#compile(instruction);
     this.pages.close();
     const stackHeight = params.length + locals.length + this.#mostOperands;
-    return {
-      frameSlots: this.#frame.size,
-      stackHeight,
-      nestingBytes: this.#nestingBytes,
-      strandsOperands: this.#strandsOperands,
-    };
+    return { frameSlots: this.#frame.size, stackHeight, nestingBytes: this.#nestingBytes };
   }
 
   get #block(): Block {
@@ -174,8 +166,7 @@ class Compilation {
 
   #deliver({ result }: Block): void {
     const { slot } = this.#peek();
-    if (result?.slot === REGISTER) this.#loadTop();
-    else if (result && result.slot !== slot) this.#emit(0, result.slot, slot);
+    if (result && result.slot !== slot) this.#emit(0, result.slot, slot);
   }
 
   #target(depth: number): Block {
@@ -186,9 +177,6 @@ class Compilation {
     if (target.kind === "loop") return this.#emit(2);
     if (this.#block.isUnreachable) return;
     if (target.kind === "function") return this.#return();
-    const below = this.#peek(1);
-    if (target.result?.slot === REGISTER && !(below.slot === RECORD && isFloat(below.type)))
-      this.#strandsOperands = true;
     this.#deliver(target);
     this.#emit(1);
   }

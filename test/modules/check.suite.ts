@@ -42,10 +42,6 @@ describe("checkCore", () => {
     [/mailbox ends at byte 8196/, { mailboxAddress: returning(CORE_MEMORY_BYTES - Mailbox.size + 4) }],
     [/mailbox ends at/, { mailboxAddress: returning(-4) }],
     [/not a multiple of 4/, { mailboxAddress: returning(2) }],
-    [
-      /branches with an f32 over/,
-      { onWake: `(drop (block $b (result f32) (f32.add (f32.const 3) (br_if $b (f32.const 2) ${i32(1)}))))` },
-    ],
     [/cannot be started/, { more: `(table 1 funcref) (elem ${i32(5)} $onWake)` }],
     [/longer than the 16384 bytes/, { more: `(data ${i32(0)} "${"x".repeat(MAX_MODULE_BYTES)}")` }],
   ])("refuses with %s", (cause, parts) => expectRefusal(coreWith(parts), cause));

@@ -42,6 +42,17 @@ export function randomProgram(random) {
       : `(call_indirect (param ${TYPES.join(" ")}) (result ${type}) ${args} (i32.const ${index}))`;
   }
 
+  /** Branches that carry a value out of a block, and leave other operands behind. */
+  function branchOver(type, of) {
+    const inner = pick([
+      () => `(${type}.add ${of(type)} (br_if $out ${of(type)} ${of("i32")}))`,
+      () => `${of(pick(TYPES))} ${of(type)} (br $out)`,
+      () => `(${type}.add ${of(type)} (block $in (result ${type})
+        ${of(pick(TYPES))} (br_table $in $out $in ${of(type)} (i32.and ${of("i32")} (i32.const 3)))))`,
+    ]);
+    return `(block $out (result ${type}) ${inner()})`;
+  }
+
   function value(type, depth) {
     if (depth <= 0) return leaf(type);
     const of = (wanted) => value(wanted, depth - 1 - below(2));
@@ -50,6 +61,7 @@ export function randomProgram(random) {
       () => `(if (result ${type}) ${of("i32")} (then ${of(type)}) (else ${of(type)}))`,
       () => `(local.tee ${pick(VARIABLES(type))} ${of(type)})`,
       () => call(type, of),
+      () => branchOver(type, of),
     ];
     const integer = [
       ...INTEGER_BINARY.slice(0, 3).map(() => () => `(${type}.${pick(INTEGER_BINARY)} ${of(type)} ${of(type)})`),

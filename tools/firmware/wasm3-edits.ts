@@ -55,6 +55,13 @@ const COMPILER_EDITS = inFile("m3_compile.c", [
     find: "u16 topSlot = GetMaxUsedSlotPlusOne (o); // force",
     put: "_ (spill_registers_below (o, i_type->numArgs + i_isIndirect)); $&",
   },
+  // An f32 result leaves its block in the register, and so is not among those to copy. What else the register holds is
+  // not saved: it is dead if the branch is taken, and must stay where it is if not.
+  {
+    find: "_ (CopyStackTopToRegister (o, false)); --endIndex;",
+    put: `if (IsStackTopInSlot (o)) { _ (EmitOp (o, op_SetRegister_f32)); EmitSlotOffset (o, GetStackTopSlotNumber (o)); }
+      --endIndex; --numValues;`,
+  },
   { find: "operand = function->compiled;", put: "operand = function;" },
   { find: "_ (EmitOp (o, op_Entry)); EmitPointer (o, io_function);", put: "" },
   { find: "if (numConstantSlots) {", until: "} _catch:", put: "_ (place_frame (o));\n" },
