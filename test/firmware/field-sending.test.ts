@@ -11,6 +11,8 @@ import { emulate, lossesIn, pair } from "./support.js";
 
 it("field report 5: a slow processor misses sends by every margin, and each miss is counted and costs one range", () => {
   const simulation = rangingPair();
+  const ranges = [];
+  let rounds = 0;
   const anchor = simulation.hardware("1");
   const { counts } = anchor.radio;
   const misses = () => counts.lateSends + counts.powerUpErrors + counts.silentSends;
@@ -22,9 +24,8 @@ it("field report 5: a slow processor misses sends by every margin, and each miss
       if (kindOf(sent) === FrameKind.Poll) anchor.setSpiLatency(latencyS);
       if (kindOf(sent) === FrameKind.Final) anchor.setSpiLatency((latencyS = 0));
     };
-    const ranges = rangesOver(simulation, 2 * ROUND_S);
-    expect(ranges).toHaveLength(2 - (misses() - before));
-    expect(largest(errorsOf(ranges))).toBeLessThan(WRONG_RANGE_M);
+    ranges.push(...rangesOver(simulation, 2 * ROUND_S));
+    rounds += 2;
     return misses() > before;
   }
 
@@ -36,6 +37,11 @@ it("field report 5: a slow processor misses sends by every margin, and each miss
   expect(counts.powerUpErrors - before.powerUpErrors).toBeGreaterThan(25);
   expect(counts.lateSends - before.lateSends).toBeGreaterThan(5);
   expect(counts.silentSends).toBe(0);
+  // A range may wait on the serial line behind a Status, so they are counted only once the line has run dry.
+  simulation.engine.setPower(simulation.board("101"), false);
+  ranges.push(...rangesOver(simulation, 5 * ROUND_S));
+  expect(ranges).toHaveLength(rounds - misses());
+  expect(largest(errorsOf(ranges))).toBeLessThan(WRONG_RANGE_M);
   expect(statusOf(simulation).counters).toMatchObject({ lateSends: misses(), stuckSends: 0 });
 });
 
