@@ -12,6 +12,10 @@
 #include "runtime/core.h"
 #include "update/update.h"
 
+// A host waits 4 ms for an answer. While it is at work, a core that takes longer than this gets a tenth of the time.
+#define LONGEST_MUTED_WAKE_US 1000
+#define REST_PER_SLOW_WAKE 9
+
 // NULL while no core runs.
 static Mailbox *mailbox;
 // Negative for never.
@@ -121,7 +125,13 @@ void ranging_poll(void) {
   }
   wake_at_ticks = -1;
   mailbox->input.ticks = now_ticks;
-  if (!run(CORE_EVENT_WAKE)) ranging_start();
+  const uint32_t woken_us = timer_now_us();
+  if (!run(CORE_EVENT_WAKE)) {
+    ranging_start();
+  } else if (is_muted) {
+    const uint32_t took_us = timer_now_us() - woken_us;
+    if (took_us > LONGEST_MUTED_WAKE_US) look_at_us = timer_now_us() + REST_PER_SLOW_WAKE * took_us;
+  }
 }
 
 void ranging_report_health(void) {

@@ -82,7 +82,8 @@ static void answer_state(const AskRequest *ask, Verdict verdict, Answer *answer)
   state->has_key = key != NULL;
   state->core_spoke = ranging_core_spoke();
   state->counter = key_counter();
-  state->core_crc = node.core_crc;
+  // A core that has just failed its trial is still the one that was last loaded.
+  state->core_crc = update_holds_core() ? 0 : node.core_crc;
   state->settings_crc = crc32(settings.data, settings.length);
   update_describe(state);
   if (key) hmac_sha256(key, DIGEST_BYTES, state, offsetof(StateAnswer, mac), state->mac);

@@ -44,7 +44,10 @@ class Transfer {
   readonly count: number;
   missing: number[];
   isWhole = false;
-  #offers = 0;
+  #hasBegun = false;
+  /** Counts those that the node was seen to take, and then to drop. */
+  #droppedOffers = 0;
+  #holdsOffer = false;
   #fruitlessRounds = 0;
   #advancedAtS: number;
 
@@ -61,13 +64,15 @@ class Transfer {
   async advance(gateway: Gateway): Promise<boolean> {
     const { errand } = this;
     const before = this.missing.length;
-    let state = this.#offers === 0 ? errand.state : await errand.ask();
+    let state = this.#hasBegun ? await errand.ask() : errand.state;
+    this.#hasBegun = true;
     if (state && (!errand.isOffered || state.phase === UpdatePhase.Idle)) state = await this.#offer(state);
     const isReceiving = state !== undefined && errand.isOffered && state.phase === UpdatePhase.Receiving;
     if (state && errand.isOffered && state.phase !== UpdatePhase.Idle) {
       const { chunks } = state;
       this.missing = [...Array(this.count).keys()].filter((index) => !(chunks[index >> 3] & (1 << (index & 7))));
       this.isWhole = !isReceiving;
+      this.#holdsOffer = true;
     }
     if (this.missing.length !== before) [this.#fruitlessRounds, this.#advancedAtS] = [0, gateway.timeS];
     else if (++this.#fruitlessRounds > LEAST_FRUITLESS_ROUNDS && gateway.timeS > this.#advancedAtS + PATIENCE_S) {
@@ -81,9 +86,11 @@ class Transfer {
     const isFinal = [UpdateOutcome.InvalidSettings, UpdateOutcome.FlashFailed].some(
       (outcome) => outcome === state.outcome,
     );
-    if (errand.isOffered && (isFinal || this.#offers >= MAX_OFFERS))
+    // A node that has restarted no longer knows of the Offer.
+    if (this.#holdsOffer || errand.isOffered) this.#droppedOffers++;
+    this.#holdsOffer = false;
+    if ((errand.isOffered && isFinal) || this.#droppedOffers >= MAX_OFFERS)
       return void errand.finish(false, explainFailure(state));
-    this.#offers = errand.isOffered ? this.#offers + 1 : Math.max(this.#offers, 1);
     const answer = await errand.offer();
     if (answer?.verdict === Verdict.FlashFailed)
       errand.finish(false, explainFailure({ ...answer, outcome: UpdateOutcome.FlashFailed }));

@@ -1,12 +1,12 @@
 /** Gives nodes a new core, watches it range, and only then has them keep it. See docs/updating.md. */
-import { CoreSource, Parcel, Role, UpdatePhase } from "../layout/index.js";
+import { CoreSource, Parcel, Role, UpdateOutcome, UpdatePhase } from "../layout/index.js";
 import { crc32 } from "../link/crc32.js";
 import { type Choice, findChosen, idOf } from "./choice.js";
 import { askAll, checkTrials, confirm, deliver, PATIENCE_S, type Progress, unfinished, withdraw } from "./delivery.js";
 import { Errand } from "./errand.js";
 import type { Gateway } from "./gateway.js";
 import { LOST, type NodeResult, OTHERS_FAILED } from "./outcomes.js";
-import { anchorIdsOf, longestWatchS, type Witness } from "./witness.js";
+import { anchorIdsOf, CYCLES_TO_JOIN, longestWatchS, type Witness } from "./witness.js";
 
 export interface CoreUpdate {
   module: Uint8Array;
@@ -20,20 +20,47 @@ export interface CoreUpdate {
 /** After the watch come two rounds of questions, each of which may wait for a silent node. */
 const trialS = (gateway: Gateway): number => Math.ceil(longestWatchS(gateway) + 3 * PATIENCE_S);
 
+/** Whether an update that broke off may have kept the node from ranging just now. */
+const wasDisturbed = ({ state }: Errand): boolean =>
+  state?.phase !== UpdatePhase.Idle ||
+  state.outcome === UpdateOutcome.Unconfirmed ||
+  state.outcome === UpdateOutcome.Incomplete;
+
+/** An Offer ends whatever update a node is in, and is itself dropped at the release. */
+async function endEarlierUpdates(gateway: Gateway, errands: readonly Errand[]): Promise<void> {
+  const busy = errands.filter(({ state }) => state?.phase !== UpdatePhase.Idle);
+  await askAll(gateway, busy, (errand) => errand.offer(), undefined);
+  await gateway.release();
+}
+
 export async function updateCore(
   gateway: Gateway,
   { module, choice, key, witness, progress }: CoreUpdate,
 ): Promise<NodeResult[]> {
   progress("Looking at the site");
-  const before = await witness.before(gateway);
   const networks = choice ? [gateway.settings] : [];
+  // A run that broke off may have left the site hushed.
+  await gateway.hush(networks, 0);
+  await gateway.release();
+  let before = await witness.before(gateway);
   await gateway.hush([]);
   const { nodes, unheard } = await findChosen(gateway, networks, choice ?? "all", choice ? anchorIdsOf(gateway) : []);
   const consignment = { parcel: Parcel.Core, bytes: module, trialS: trialS(gateway) };
-  const errands = nodes.map((node) => new Errand(gateway, node, consignment, key));
   const crc = crc32(module);
 
-  await askAll(gateway, errands, (errand) => errand.ask(), LOST);
+  async function begin(): Promise<Errand[]> {
+    const fresh = nodes.map((node) => new Errand(gateway, node, consignment, key));
+    await askAll(gateway, fresh, (errand) => errand.ask(), LOST);
+    return fresh;
+  }
+  let errands = await begin();
+  // Or else a node that was silent only for that reason would be confirmed with no proof.
+  if (unfinished(errands).some(wasDisturbed)) {
+    await endEarlierUpdates(gateway, unfinished(errands));
+    before = await witness.before(gateway, CYCLES_TO_JOIN);
+    await gateway.hush(networks);
+    errands = await begin();
+  }
   for (const errand of unfinished(errands)) {
     const { state, node } = errand;
     const isSettled = state?.phase === UpdatePhase.Idle && node.status.coreSource !== CoreSource.FellBack;

@@ -10,7 +10,7 @@ const STEP_MS = 50;
 /** One anchor's turn in a survey. */
 const TURN_S = 0.3;
 /** A tag that starts listens for up to three cycles, and single-sided ranges come two later. The rest is for loss. */
-const CYCLES_TO_JOIN = 10;
+export const CYCLES_TO_JOIN = 10;
 const CYCLES_TO_BE_SEEN = 4;
 
 export class Witness {
@@ -23,8 +23,8 @@ export class Witness {
   readonly receive: Receive = (bytes) => this.#decoder.push(bytes).forEach(this.#note);
 
   /** The ids that are ranging now. If no tag does, the anchors are asked to range with each other. */
-  before(gateway: Gateway): Promise<Set<string>> {
-    const leastS = TURN_S + CYCLES_TO_BE_SEEN * cycleS(gateway);
+  before(gateway: Gateway, cycles = CYCLES_TO_BE_SEEN): Promise<Set<string>> {
+    const leastS = TURN_S + cycles * cycleS(gateway);
     return this.#watch(gateway, anchorIdsOf(gateway), leastS, leastS + CYCLES_TO_BE_SEEN * TURN_S);
   }
 
