@@ -1,9 +1,10 @@
 /** The noise and the bias table of ranges at known distances. See docs/calibration.md. */
 import { InputError } from "../errors.js";
+import { median } from "../numbers.js";
 import { type Curve, interpolate } from "../radio/curve.js";
 import type { Warn } from "../types.js";
 import type { BiasTable } from "./calibration.js";
-import { cauchyWeight, type Equation, groupBy, leastSquares, median, robustSigma } from "./robust.js";
+import { cauchyWeight, type Equation, groupBy, leastSquares, robustSigma } from "./robust.js";
 
 export interface BiasSample {
   trueM: number;

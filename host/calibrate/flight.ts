@@ -1,8 +1,9 @@
 /** Finds each anchor's correction from ranges to a tag whose true path is known. See docs/calibration.md. */
 import { InputError } from "../errors.js";
+import { median } from "../numbers.js";
 import type { Anchor, Point, Warn } from "../types.js";
 import type { AnchorCorrection } from "./calibration.js";
-import { cauchyWeight, type Equation, groupBy, leastSquares, median, robustSigma } from "./robust.js";
+import { cauchyWeight, type Equation, groupBy, leastSquares, robustSigma } from "./robust.js";
 
 export interface FlightSample {
   anchor: string;

@@ -1,15 +1,11 @@
 /** Statistics and least squares that a share of wild ranges cannot move. */
 import { Matrix, solve } from "ml-matrix";
+import { median } from "../numbers.js";
 
 /** For Gaussian noise, σ over the median absolute deviation. */
 const SIGMA_PER_MAD = 1.4826;
 /** In σ. This width of Cauchy's weight keeps 95 % of the efficiency of least squares on Gaussian noise. */
 const CAUCHY_WIDTH = 2.385;
-
-export function median(values: readonly number[]): number {
-  const sorted = Float64Array.from(values).sort();
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
 
 /** About zero, not about the errors' own middle. */
 export function robustSigma(errors: readonly number[]): number {

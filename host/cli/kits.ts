@@ -9,8 +9,7 @@ import { DEFAULT_RATE_HZ } from "../formats/steady-rate.js";
 import { baudRatesFrom, KIT_BAUD_RATE } from "../link/baud.js";
 import type { Estimator } from "../pipeline.js";
 import type { Warn } from "../types.js";
-import type { Focus, Frame, Scene } from "../view/messages.js";
-import { View } from "../view/view.js";
+import type { View } from "../view/view.js";
 import { parseNumber } from "./options.js";
 import { createViewedEstimator } from "./view.js";
 
@@ -73,28 +72,6 @@ export function trackBaudRates(
   if (flags.wake) return [KIT_BAUD_RATE];
   if (!hasAnchors) return baudRatesFrom(KIT_BAUD_RATE);
   return [...baudRatesFrom(siteBaud), ...(flags.port === undefined ? [] : [KIT_BAUD_RATE])];
-}
-
-/** A view whose anchors may change. Each set is a run of its own, for which an open page loads again. */
-export class OwnAnchorsView extends View {
-  #changes = 0;
-
-  override watch(...[estimator, anchors]: Parameters<View["watch"]>): Estimator {
-    this.#changes++;
-    return super.watch(estimator, anchors);
-  }
-
-  override scene(): Scene {
-    return this.#withRun(super.scene());
-  }
-
-  override frame(focus: Focus): Frame {
-    return this.#withRun(super.frame(focus));
-  }
-
-  #withRun<Message extends { run: string }>(message: Message): Message {
-    return { ...message, run: `${message.run}-${this.#changes}` };
-  }
 }
 
 /** The usual estimator or, given no anchors, one that takes them from the log. */

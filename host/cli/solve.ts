@@ -7,9 +7,9 @@ import { readLog } from "../formats/log.js";
 import { withOutput } from "../formats/output.js";
 import type { Sink, Source } from "../pipeline.js";
 import type { Fix, Range, Warn, Warning } from "../types.js";
-import { MAX_REPLAY_RANGES, type View } from "../view/view.js";
+import { MAX_REPLAY_RANGES, View } from "../view/view.js";
 import { stopSignal } from "./interrupt.js";
-import { addLogOptions, createLogEstimator, type LogFlags, logOptionsOf, OwnAnchorsView } from "./kits.js";
+import { addLogOptions, createLogEstimator, type LogFlags, logOptionsOf } from "./kits.js";
 import { addSolveOptions, loadSolveOptions, refuseSharedStandardInput, type SolveFlags } from "./options.js";
 import { addOutputOptions, keepChosenTags, type OutputFlags, solveToOutputs } from "./outputs.js";
 import { addViewOptions, showView, type ViewFlags, warnOnPageToo } from "./view.js";
@@ -75,7 +75,7 @@ async function runSolve(
   inputs.push(flags.core);
   const tally = new Tally();
   const view = flags.view
-    ? new OwnAnchorsView({ source: `Replay of ${inputName(logPath)}`, room: options.bounds })
+    ? new View({ source: `Replay of ${inputName(logPath)}`, room: options.bounds, core })
     : undefined;
   const warn = warnOnPageToo(tally.warn, view);
   // Someone who asked for the page does not want a terminal full of numbers as well.

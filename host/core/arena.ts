@@ -1,5 +1,6 @@
 /** How much of a board's RAM a module takes once wasm3 has compiled it. test/modules holds this to the real thing. */
 import { CORE_MEMORY_BYTES } from "../layout/index.js";
+import { sum } from "../numbers.js";
 import { CODE_PAGE_BYTES, CodePages } from "./code-pages.js";
 import { compileFunction, type FunctionCost } from "./compiler-model.js";
 import type { Contents } from "./contents.js";
@@ -11,7 +12,6 @@ const FRAME_MARGIN_SLOTS = 3;
 const MARGIN_BYTES = CODE_PAGE_BYTES + 256;
 
 const block = (bytes: number): number => Math.max(1, Math.ceil(bytes / 8)) * 8;
-const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
 
 function recordBytes({ types, functions, globals, data, elements, exports, sections }: Contents): number {
   const tableEnds = elements.map(({ offset, length }) => ((offset?.[0].literal as number) >>> 0) + length);

@@ -1,4 +1,5 @@
 import { InputError } from "../errors.js";
+import { distanceM, median } from "../numbers.js";
 import type { Anchor, Warn } from "../types.js";
 import { ANCHOR, X, Y, Z } from "./columns.js";
 import { openInput } from "./input.js";
@@ -20,11 +21,7 @@ function checkId(id: string, earlier: { has(id: string): boolean }): void {
 }
 
 function medianSpacingM(anchors: readonly Anchor[]): number {
-  const steps = anchors.slice(1).map(({ xM, yM, zM }, index) => {
-    const previous = anchors[index];
-    return Math.hypot(xM - previous.xM, yM - previous.yM, zM - previous.zM);
-  });
-  return steps.sort((a, b) => a - b)[steps.length >> 1] ?? 0;
+  return median(anchors.slice(1).map((anchor, index) => distanceM(anchor, anchors[index])));
 }
 
 /** Reads a table of `anchor,x_m,y_m,z_m`. */

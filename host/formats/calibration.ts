@@ -2,6 +2,7 @@
 import { Document, visit } from "yaml";
 import { z } from "zod";
 import { type Calibration, mergeCalibrations } from "../calibrate/calibration.js";
+import { round } from "../numbers.js";
 import { idSchema, pointSchema } from "../site/schema.js";
 import type { Warn } from "../types.js";
 import { readYaml } from "./yaml.js";
@@ -72,7 +73,7 @@ export async function readCalibration(paths: string | readonly string[], warn?: 
 }
 
 /** Lengths to a tenth of a millimetre. Adding zero turns −0 into 0. */
-const rounded = (value: number): number => Number(value.toFixed(4)) + 0;
+const rounded = (value: number): number => round(value, 4);
 
 /** The text of a calibration file, with one line for each node or row. */
 export function formatCalibration({ delays, bias, flight }: Calibration): string {

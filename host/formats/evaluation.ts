@@ -2,6 +2,7 @@
 import type { Alignment } from "../evaluate/align.js";
 import type { Evaluation } from "../evaluate/evaluate.js";
 import type { ErrorStatistics, ErrorSummary } from "../evaluate/statistics.js";
+import { round } from "../numbers.js";
 
 interface EvaluatedFile {
   name: string;
@@ -12,7 +13,6 @@ const JSON_VERSION = 1;
 const LABEL_WIDTH = 12;
 const CELL_WIDTH = 9;
 
-const round = (value: number, decimals: number): number => Number(value.toFixed(decimals));
 const fixed = (value: number, decimals: number): string => round(value, decimals).toFixed(decimals);
 
 function tableRow(label: string, cells: string[]): string {

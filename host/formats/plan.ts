@@ -1,4 +1,5 @@
 /** A plan as text and as JSON. See docs/planning.md. */
+import { counted, round as roundTo } from "../numbers.js";
 import type { ErrorSpread } from "../plan/coverage.js";
 import { type Duty, DUTY_LIMITS, hasDutyLimits, isOver } from "../plan/duty.js";
 import { sigmaOfM } from "../plan/error-grid.js";
@@ -10,8 +11,7 @@ const JSON_VERSION = 1;
 const LABEL_WIDTH = 16;
 const CELL_WIDTH = 16;
 
-const round = (value: number, decimals = 6): number => Number(value.toFixed(decimals));
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+const round = (value: number, decimals = 6): number => roundTo(value, decimals);
 const coordinatesM = ({ xM, yM, zM }: Point, decimals?: number): number[] =>
   [xM, yM, zM].map((valueM) => round(valueM, decimals));
 const place = (point: Point): string => `(${coordinatesM(point, 2).join(", ")})`;

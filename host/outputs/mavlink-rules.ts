@@ -1,4 +1,5 @@
 /** Which fixes an autopilot gets, and when it is told to reset. No I/O and no clock. */
+import { distanceM } from "../numbers.js";
 import type { Fix } from "../types.js";
 import type { Address } from "./address.js";
 import type { Setting } from "./destination.js";
@@ -42,7 +43,7 @@ export class ResetCounter {
     this.#last = { fix, timeS };
     if (!last) return this.#count;
     const elapsedS = timeS - last.timeS;
-    const stepM = Math.hypot(fix.xM - last.fix.xM, fix.yM - last.fix.yM, fix.zM - last.fix.zM);
+    const stepM = distanceM(fix, last.fix);
     if (elapsedS > OUTAGE_S || stepM > JUMP_M + MAX_SPEED_M_PER_S * elapsedS) this.#count++;
     return this.#count;
   }

@@ -1,4 +1,5 @@
 /** Publishes omlox locations, or a listener's ranges, to an MQTT broker. */
+import { round } from "../numbers.js";
 import type { Fix, Range } from "../types.js";
 import type { Address } from "./address.js";
 import { connectToBroker, rangesTopic, topicLevel } from "./broker.js";
@@ -15,7 +16,7 @@ interface Publication {
   payload: string;
 }
 
-const rounded = (valueM: number): number => Number(valueM.toFixed(4));
+const rounded = (valueM: number): number => round(valueM, 4);
 
 function omloxLocation(fix: Fix, unixS: number, zone: string): object {
   return {

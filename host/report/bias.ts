@@ -1,8 +1,9 @@
 /** The report of `calibrate bias`. See docs/reports.md. */
 import { basename } from "node:path";
 import type { BiasFit, Histogram } from "../calibrate/bias.js";
+import { counted, round } from "../numbers.js";
 import type { Chart, Report, Table } from "./model.js";
-import { centimetres, counted, round, toCm } from "./numbers.js";
+import { centimetres, toCm } from "./numbers.js";
 
 const INPUT_LABELS = { distance: "measured distance (m)", level: "signal level (dBm)" };
 /** A moving tag gives a point for every centimetre and level; more than this many only blacken the plot. */

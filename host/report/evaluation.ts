@@ -4,9 +4,10 @@ import { groupBy } from "../calibrate/robust.js";
 import type { Comparison } from "../evaluate/evaluate.js";
 import type { ErrorStatistics, ErrorSummary } from "../evaluate/statistics.js";
 import { describeAlignment } from "../formats/evaluation.js";
+import { counted, round } from "../numbers.js";
 import type { Point } from "../types.js";
 import type { Chart, Report, Section, Table } from "./model.js";
-import { centimetres, counted, round, toCm } from "./numbers.js";
+import { centimetres, toCm } from "./numbers.js";
 import { trackFigures } from "./tracks.js";
 
 export interface ComparedFile extends Comparison {

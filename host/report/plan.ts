@@ -1,13 +1,14 @@
 /** The report of `plan`. See docs/reports.md. */
 import { basename } from "node:path";
 import { scheduleFacts } from "../formats/plan.js";
+import { counted, round } from "../numbers.js";
 import { boxOf } from "../plan/box.js";
 import type { Coverage, ErrorSpread } from "../plan/coverage.js";
 import { errorGrid, sigmaOfM } from "../plan/error-grid.js";
 import { makePlan } from "../plan/plan.js";
 import type { Site } from "../site/schema.js";
 import type { ErrorMap, Report, Table } from "./model.js";
-import { centimetres, counted, round, toCm } from "./numbers.js";
+import { centimetres, toCm } from "./numbers.js";
 
 /** Where a small drone hovers, or a tag is carried. */
 const USUAL_HEIGHT_M = 1;

@@ -1,7 +1,7 @@
 /** Fewer points to draw, with the spikes and the gaps still there. */
+import { round } from "../numbers.js";
 import type { Position } from "../types.js";
 import type { Line } from "./model.js";
-import { round } from "./numbers.js";
 
 /** A few lost rounds are no gap; a second of them is one to anything that flies. */
 const MIN_GAP_S = 1;

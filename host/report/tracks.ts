@@ -1,8 +1,9 @@
 /** One tag's flight in the figures of a report: from above, in height, and by its error. */
 import type { Track } from "../evaluate/evaluate.js";
+import { counted } from "../numbers.js";
 import type { Position } from "../types.js";
 import type { Colour, Figure, PathMap, Span } from "./model.js";
-import { counted, toCm } from "./numbers.js";
+import { toCm } from "./numbers.js";
 import { thinOverTime, thinPath } from "./thin.js";
 
 export interface LabelledTrack extends Track {

@@ -1,5 +1,6 @@
 /** The air that both engines share: geometry, walls, signal levels, collisions and loss. Times are true seconds. */
 import { DataRate, LIGHT_IN_AIR_M_PER_S, TICKS_PER_S } from "../layout/index.js";
+import { distanceM } from "../numbers.js";
 import { freeSpaceLevelDbm } from "../radio/level.js";
 import { afterMarkerS, beforeMarkerS, type RadioMode } from "../radio/mode.js";
 import type { Point } from "../types.js";
@@ -64,9 +65,6 @@ const TOTAL_SHARE_OF_WALL_LOSS = 0.3;
 const NEAR_FIELD_M = 0.1;
 /** Longer than the longest frame and than any engine runs ahead of a radio. */
 const MEMORY_S = 0.03;
-
-export const distanceM = (a: Point, b: Point): number =>
-  Math.sqrt((a.xM - b.xM) ** 2 + (a.yM - b.yM) ** 2 + (a.zM - b.zM) ** 2);
 
 export function isSameMode(a: RadioMode, b: RadioMode): boolean {
   return (

@@ -2,6 +2,7 @@
 import { InputError } from "../errors.js";
 import { Beats, METRES_PER_TICK, Schedule, type Settings } from "../layout/index.js";
 import type { RecordOf } from "../layout/struct.js";
+import { distanceM } from "../numbers.js";
 import { blinkUusOf } from "./beats.js";
 import { dutyCostUus, type SitePlan, type TdoaPlan, type TwoWayPlan } from "./schedule.js";
 import type { UnsurveyedSite } from "./schema.js";
@@ -36,15 +37,11 @@ function flightTicksTo({ anchors }: UnsurveyedSite, place: number): number[] {
         `TDoA needs every anchor's position, and anchor ${position ? own.id : id} has none; survey the site with two-way ranging first`,
       );
     }
-    const distanceM = Math.hypot(
-      position.xM - own.position.xM,
-      position.yM - own.position.yM,
-      position.zM - own.position.zM,
-    );
-    const ticks = Math.round(distanceM / METRES_PER_TICK);
+    const apartM = distanceM(position, own.position);
+    const ticks = Math.round(apartM / METRES_PER_TICK);
     if (ticks <= MAX_FLIGHT_TICKS) return ticks;
     throw new InputError(
-      `anchors ${own.id} and ${id} are ${distanceM.toFixed(0)} m apart, and in TDoA they must hear each other`,
+      `anchors ${own.id} and ${id} are ${apartM.toFixed(0)} m apart, and in TDoA they must hear each other`,
     );
   });
 }

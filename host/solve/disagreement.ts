@@ -1,4 +1,5 @@
 /** Names an anchor whose ranges keep disagreeing with the rest. */
+import { mean } from "../numbers.js";
 import type { Warn } from "../types.js";
 import { Vector } from "./linear.js";
 import { Link } from "./link.js";
@@ -119,6 +120,6 @@ function findSwap(links: readonly Link[], region: Region, offsetM: number): Link
 
 /** About the mean, since wrong anchors also spoil the common offset. */
 function scatterM2(residualsM: readonly number[]): number {
-  const meanM = residualsM.reduce((sum, residualM) => sum + residualM, 0) / residualsM.length;
+  const meanM = mean(residualsM);
   return residualsM.reduce((sum, residualM) => sum + (residualM - meanM) ** 2, 0);
 }

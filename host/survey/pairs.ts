@@ -1,4 +1,5 @@
 /** Boils many ranges between standing nodes down to one distance for each pair. */
+import { mean } from "../numbers.js";
 import type { Range } from "../types.js";
 
 /** With fewer, one wild range could decide the distance. */
@@ -20,7 +21,7 @@ export interface Pair {
 export function robustMean(valuesM: readonly number[], wildM = WILD_M): { meanM: number; count: number } {
   const medianM = valuesM.toSorted((a, b) => a - b)[valuesM.length >> 1];
   const kept = valuesM.filter((valueM) => Math.abs(valueM - medianM) <= wildM);
-  return { meanM: kept.reduce((sum, valueM) => sum + valueM, 0) / kept.length, count: kept.length };
+  return { meanM: mean(kept), count: kept.length };
 }
 
 /** Ranges count alike in both directions. Those of other nodes are left out. */

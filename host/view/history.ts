@@ -39,14 +39,17 @@ export class History {
   startS = Infinity;
   latestS = -Infinity;
   #places = new Map<string, number>();
-  readonly #banks = new Banks(BankKind.Default);
+  readonly #banks: Banks;
   readonly #bankOf = new Map<LinkSeries, number>();
 
-  /** Ranges beyond `maxRanges` are passed over. */
+  /** Ranges beyond `maxRanges` are passed over. With a `core`, all go through its bank, as they do in the solver. */
   constructor(
     private readonly keepS: number,
     readonly maxRanges = Infinity,
-  ) {}
+    private readonly core?: WebAssembly.Module,
+  ) {
+    this.#banks = new Banks(BankKind.Default, core);
+  }
 
   readonly warn: Warn = ({ message }) => {
     if (this.warnings.push({ timeS: this.latestS, message }) > MAX_WARNINGS) this.warnings.shift();
@@ -113,7 +116,7 @@ export class History {
     const { timeS, rangeM } = range;
     const link = this.#link(range.tag, range.anchor);
     const obstructed = isObstructed(range);
-    let { filteredM, leadingMember: member } = range;
+    let { filteredM, leadingMember: member }: Partial<Range> = this.core ? {} : range;
     if (member === undefined) {
       // A log that lacks the bank's output goes through the same bank here, as it does in the solver.
       const bank = this.#bankOf.get(link) ?? this.#banks.add();

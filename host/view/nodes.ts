@@ -1,5 +1,5 @@
 /** The table of nodes at one time: how each is doing, in figures and in plain words. */
-import { distanceM } from "../sim/air.js";
+import { distanceM, mean, median, rms, sum } from "../numbers.js";
 import type { Anchor } from "../types.js";
 import { isFresh, placeAt, staleAfterS } from "./frame.js";
 import { type History, type LinkSeries, partnerAt, type TagHistory } from "./history.js";
@@ -32,8 +32,7 @@ interface LinkFigures {
   residualM?: number;
 }
 
-const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
-const mean = (values: number[]): number | undefined => (values.length > 0 ? sum(values) / values.length : undefined);
+const ifAny = (figure: number): number | undefined => (Number.isNaN(figure) ? undefined : figure);
 const inWords = (timeS: number): string => (timeS < 120 ? `${timeS.toFixed(0)} s` : `${(timeS / 60).toFixed(0)} min`);
 
 /** Logs do not number their rounds, so losses are counted from the gaps. The short ones give the length of a round. */
@@ -75,15 +74,15 @@ function linkFigures(
     missed: missedIn(timesS),
     isBlocked: sum(rows.map((row) => link.get(row, "obstructed"))) > rows.length / 2,
     isPaired: rows.some((row) => partnerAt(link, row)),
-    residualM: mean(residualsM),
+    residualM: ifAny(mean(residualsM)),
   };
 }
 
 /** Takes out of a tag's residuals what they have in common, which is no fault of any one anchor, and returns that. */
 function removeOffsetM(links: LinkFigures[]): number {
-  const residualsM = links.flatMap(({ residualM }) => residualM ?? []).sort((a, b) => a - b);
+  const residualsM = links.flatMap(({ residualM }) => residualM ?? []);
   if (residualsM.length < LEAST_LINKS_FOR_OFFSET) return 0;
-  const offsetM = (residualsM[(residualsM.length - 1) >> 1] + residualsM[residualsM.length >> 1]) / 2;
+  const offsetM = median(residualsM);
   for (const link of links) if (link.residualM !== undefined) link.residualM -= offsetM;
   // What pairs have in common is the error of an anchor that they share, and no delay of the tag.
   return links.some((link) => link.isPaired) ? 0 : offsetM;
@@ -112,7 +111,7 @@ const lossNote = (loss = 0): string | false => loss > WARN_LOSS && "Many ranges 
 
 function anchorRow(id: string, links: LinkFigures[]): NodeRow {
   const { residualsM, ...figures } = sharedFigures(links);
-  const residualM = mean(residualsM);
+  const residualM = ifAny(mean(residualsM));
   const blocked = links.filter((link) => link.isFresh && link.isBlocked).map(({ tag }) => tag);
   return {
     id,
@@ -141,15 +140,13 @@ function tagRow(id: string, { fixes, truth }: TagHistory, links: LinkFigures[], 
     const timeS = truth.get(row, "timeS");
     return isFresh(fixes, timeS) ? distanceM(placeAt(truth, row), placeAt(fixes, fixes.lastAt(timeS))) : [];
   });
-  const rms = (values: number[]): number | undefined =>
-    values.length > 0 ? Math.hypot(...values) / Math.sqrt(values.length) : undefined;
   const noFix = heard > 0 ? `No position: it hears ${heard} anchor${heard > 1 ? "s" : ""}` : silence(figures.heardAgoS);
   return {
     id,
     role: "tag",
     rateHz: fixes.between(atS - windowS, atS).length / windowS,
-    residualM: rms(residualsM),
-    errorM: position && rms(errorsM),
+    residualM: ifAny(rms(residualsM)),
+    errorM: position && ifAny(rms(errorsM)),
     position,
     ...figures,
     ...verdict(

@@ -1,5 +1,6 @@
 /** Answers the page's questions from a history. No I/O. */
 import { randomUUID } from "node:crypto";
+import { isDeepStrictEqual } from "node:util";
 import type { Estimator } from "../pipeline.js";
 import type { Anchor } from "../types.js";
 import { frameAt } from "./frame.js";
@@ -34,22 +35,26 @@ export interface ViewOptions extends Pick<Scene, "source" | "room" | "walls" | "
   clockS?: () => number;
   /** The tags that are expected, which show as silent until they are heard. */
   tags?: readonly string[];
+  /** The core that a recording is being tried on. */
+  core?: WebAssembly.Module;
 }
 
 export class View {
   readonly history: History;
   demo?: Demo;
-  readonly #run = randomUUID();
+  #run = randomUUID();
   #heardAtS = 0;
 
   constructor(private readonly options: ViewOptions) {
-    this.history = options.clockS ? new History(LIVE_KEEP_S) : new History(Infinity, MAX_REPLAY_RANGES);
+    this.history = options.clockS ? new History(LIVE_KEEP_S) : new History(Infinity, MAX_REPLAY_RANGES, options.core);
     for (const id of options.tags ?? []) this.history.tag(id);
   }
 
   /** The same estimator, with all that goes in and comes out noted. `anchors` are the estimator's. */
   watch(estimator: Estimator, anchors: readonly Anchor[]): Estimator {
     const { history } = this;
+    // An open page loads again for a new run, as it must when a kit names another anchor.
+    if (!isDeepStrictEqual(anchors, history.anchors)) this.#run = randomUUID();
     history.setAnchors(anchors);
     return {
       push: (ranges) => {

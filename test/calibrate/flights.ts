@@ -1,5 +1,5 @@
 /** Made-up flights in the built-in lab, with 3 cm of noise. */
-import { distanceM } from "../../host/sim/air.js";
+import { distanceM } from "../../host/numbers.js";
 import { lab } from "../../host/sim/built-in.js";
 import { Random } from "../../host/sim/random.js";
 import { anchorsAt } from "../survey/support.js";

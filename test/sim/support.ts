@@ -1,4 +1,4 @@
-import { distanceM } from "../../host/sim/air.js";
+import { distanceM } from "../../host/numbers.js";
 import { lab } from "../../host/sim/built-in.js";
 import { scenarioSchema } from "../../host/sim/scenario.js";
 import { Simulation } from "../../host/sim/simulation.js";

@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { FrameHeader, FrameKind, METRES_PER_TICK } from "../../host/layout/index.js";
+import { distanceM } from "../../host/numbers.js";
 import { makePlan } from "../../host/plan/plan.js";
 import { airTimeS } from "../../host/radio/mode.js";
-import { distanceM } from "../../host/sim/air.js";
 import { lab } from "../../host/sim/built-in.js";
 import { nodeSettings } from "../../host/site/node-settings.js";
 import { unsurveyedSiteSchema } from "../../host/site/schema.js";

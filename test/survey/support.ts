@@ -1,4 +1,4 @@
-import { distanceM } from "../../host/sim/air.js";
+import { distanceM } from "../../host/numbers.js";
 import { Random } from "../../host/sim/random.js";
 
 export { surveyOver, UNKNOWN_DELAYS } from "../../tools/bench/survey.js";

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { distanceM } from "../../host/sim/air.js";
+import { distanceM } from "../../host/numbers.js";
 import { lab } from "../../host/sim/built-in.js";
 import { Random } from "../../host/sim/random.js";
 import { surveyAnchors } from "../../host/survey/survey.js";

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { FAST_BAUD } from "../../host/layout/index.js";
-import { distanceM } from "../../host/sim/air.js";
+import { distanceM } from "../../host/numbers.js";
 import { lab } from "../../host/sim/built-in.js";
 import { emulate } from "../firmware/support.js";
 import { byLink, largest, rangesOver, simulate, WRONG_RANGE_M } from "../sim/support.js";

@@ -2,13 +2,14 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { FrameHeader, FrameKind } from "../../host/layout/index.js";
+import { mean } from "../../host/numbers.js";
 import type { Board } from "../../host/sim/engine.js";
 import { findSymbol, readElf } from "../../host/sim/firmware/elf.js";
 import type { FirmwareEngine } from "../../host/sim/firmware/engine.js";
 import type { ScenarioInput } from "../../host/sim/scenario.js";
 import type { Simulation } from "../../host/sim/simulation.js";
 import { buildImage, type Image } from "../firmware/image.js";
-import { builtIn, mean, withFirmware } from "./run.js";
+import { builtIn, withFirmware } from "./run.js";
 import type { Figure } from "./section.js";
 
 const RANGES = 100;

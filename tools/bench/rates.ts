@@ -1,8 +1,9 @@
 /** Fix rates and latency of the real image. */
 import { FrameHeader, FrameKind } from "../../host/layout/index.js";
+import { mean } from "../../host/numbers.js";
 import type { FirmwareEngine } from "../../host/sim/firmware/engine.js";
 import type { Simulation } from "../../host/sim/simulation.js";
-import { builtIn, estimatorFor, mean, missedDeadlines, score, withFirmware } from "./run.js";
+import { builtIn, estimatorFor, missedDeadlines, score, withFirmware } from "./run.js";
 import type { Figure } from "./section.js";
 
 const SECONDS = 3;

@@ -1,12 +1,13 @@
 /** Runs a scenario, and scores what arrives through the serial line. Every figure is in simulated time. */
+import { distanceM, mean, rms } from "../../host/numbers.js";
 import type { Estimator } from "../../host/pipeline.js";
-import { distanceM } from "../../host/sim/air.js";
 import { BUILT_IN_SCENARIOS } from "../../host/sim/built-in.js";
 import { createFirmwareEngine, FirmwareEngine, type FirmwareOptions } from "../../host/sim/firmware/engine.js";
 import { type ScenarioInput, scenarioSchema } from "../../host/sim/scenario.js";
 import { Simulation } from "../../host/sim/simulation.js";
 import { anchorsOf } from "../../host/site/schema.js";
 import { createEstimator } from "../../host/solve/estimator.js";
+import type { Fix } from "../../host/types.js";
 
 /** Time for the boards to start, and for sixteen tags to find their slots. */
 export const SETTLING_S = 0.6;
@@ -19,8 +20,6 @@ export interface Score {
   meanRangeErrorM: number;
   rmseM: number;
 }
-
-export const mean = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 /** A built-in scenario, with some of its ranging settings changed. */
 export function builtIn(name: string, ranging: ScenarioInput["ranging"] = {}): ScenarioInput {
@@ -47,6 +46,9 @@ export function estimatorFor({ scenario }: Simulation): Estimator {
   return createEstimator({ anchors: anchorsOf(scenario), bounds: scenario.room });
 }
 
+export const rmseOf = (simulation: Simulation, fixes: readonly Fix[]): number =>
+  rms(fixes.map((fix) => distanceM(fix, simulation.truthAt(fix.tag, fix.timeS))));
+
 export function score(simulation: Simulation, seconds: number): Score {
   const { ranges } = simulation.advanceTo(simulation.timeS + seconds);
   const fixes = estimatorFor(simulation).push(ranges);
@@ -63,7 +65,7 @@ export function score(simulation: Simulation, seconds: number): Score {
     fixesPerS: Math.min(...tags.map(({ id }) => fixes.filter(({ tag }) => tag === id).length)) / seconds,
     rangesPerS: ranges.length / seconds,
     meanRangeErrorM: Math.max(...anchors.map(({ id }) => Math.abs(meanErrorM(id)))),
-    rmseM: Math.sqrt(mean(fixes.map((fix) => distanceM(fix, simulation.truthAt(fix.tag, fix.timeS)) ** 2))),
+    rmseM: rmseOf(simulation, fixes),
   };
 }
 

@@ -2,12 +2,11 @@
 import { InputError } from "../../host/errors.js";
 import { FAST_BAUD } from "../../host/layout/index.js";
 import { airTimeS } from "../../host/radio/mode.js";
-import { distanceM } from "../../host/sim/air.js";
 import { lab } from "../../host/sim/built-in.js";
 import { type Scenario, type ScenarioInput, scenarioSchema } from "../../host/sim/scenario.js";
 import { Simulation } from "../../host/sim/simulation.js";
 import { planSite } from "../../host/site/schedule.js";
-import { estimatorFor, mean } from "./run.js";
+import { estimatorFor, rmseOf } from "./run.js";
 import type { Figure } from "./section.js";
 
 type Ranging = NonNullable<ScenarioInput["ranging"]>;
@@ -34,7 +33,7 @@ function run(scenario: Scenario, seconds: number): { fixesPerS: number; rmseM: n
   let airS = 0;
   simulation.world.air.onTransmit = ({ mode, frame }) => void (airS += airTimeS(mode, frame.length));
   const fixes = estimator.push(simulation.advanceTo(SETTLING_S + seconds).ranges);
-  const rmseM = Math.sqrt(mean(fixes.map((fix) => distanceM(fix, simulation.truthAt(fix.tag, fix.timeS)) ** 2)));
+  const rmseM = rmseOf(simulation, fixes);
   return { fixesPerS: fixes.length / seconds, rmseM, airShare: airS / seconds };
 }
 

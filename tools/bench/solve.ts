@@ -3,6 +3,7 @@ import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { withOutput } from "../../host/formats/output.js";
 import { anchorsWriter, rangesWriter } from "../../host/formats/writers.js";
+import { median } from "../../host/numbers.js";
 import { packagePath } from "../../host/paths.js";
 import type { Anchor, Range } from "../../host/types.js";
 import type { Figure } from "./section.js";
@@ -70,8 +71,6 @@ function runSolve(folder: string, rangeCount: number, method = "filtered"): { ra
     throw new Error(`solve fell short: ${stderr}`);
   return { rangesPerS: rangeCount / elapsedS, peakMb: Number(stdout) / 1e6 };
 }
-
-const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1];
 
 export async function benchSolve(folder: string): Promise<Figure[]> {
   await withOutput(join(folder, "anchors.csv"), [], (output) => anchorsWriter(output).write(ANCHORS));

@@ -2,7 +2,7 @@
 import { Command, CoreCommand, METRES_PER_TICK } from "../../host/layout/index.js";
 import { RangeDecoder } from "../../host/link/ranges.js";
 import { encodeMessage } from "../../host/link/wire.js";
-import { distanceM } from "../../host/sim/air.js";
+import { distanceM, mean } from "../../host/numbers.js";
 import { lab } from "../../host/sim/built-in.js";
 import { Random } from "../../host/sim/random.js";
 import { scenarioSchema } from "../../host/sim/scenario.js";
@@ -13,7 +13,6 @@ import { LINK_BIAS_M } from "../../host/survey/adjust.js";
 import { measureDelays } from "../../host/survey/delays.js";
 import { surveyAnchors } from "../../host/survey/survey.js";
 import type { Range } from "../../host/types.js";
-import { mean } from "./run.js";
 import type { Figure } from "./section.js";
 
 const SITES = 20;

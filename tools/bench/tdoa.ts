@@ -1,6 +1,6 @@
 /** TDoA with a hundred tags on the `wasm` engine, and with fewer on the real image. */
 import { FrameHeader, FrameKind, LIGHT_IN_AIR_M_PER_S } from "../../host/layout/index.js";
-import { distanceM } from "../../host/sim/air.js";
+import { distanceM, rms } from "../../host/numbers.js";
 import { lab } from "../../host/sim/built-in.js";
 import { Random } from "../../host/sim/random.js";
 import { ReceiverModel } from "../../host/sim/receiver.js";
@@ -8,7 +8,7 @@ import { type ScenarioInput, scenarioSchema } from "../../host/sim/scenario.js";
 import { Simulation } from "../../host/sim/simulation.js";
 import { BITS_PER_SERIAL_BYTE } from "../../host/site/schedule.js";
 import { boardFigures } from "./rates.js";
-import { builtIn, estimatorFor, mean, withFirmware } from "./run.js";
+import { builtIn, estimatorFor, rmseOf, withFirmware } from "./run.js";
 import type { Figure } from "./section.js";
 
 /** Tags listen for up to three cycles before their first Blink. */
@@ -31,7 +31,7 @@ export function scoreTdoa(simulation: Simulation, seconds: number): TdoaScore {
   return {
     blinksPerS: blinks / seconds,
     fixedShare: fixes.length / blinks,
-    rmseM: Math.sqrt(mean(fixes.map((fix) => distanceM(fix, simulation.truthAt(fix.tag, fix.timeS)) ** 2))),
+    rmseM: rmseOf(simulation, fixes),
     lineShare: (serial.length * BITS_PER_SERIAL_BYTE) / seconds / simulation.scenario.ranging.baud,
   };
 }
@@ -54,7 +54,7 @@ export function commonTimeErrorS(simulation: Simulation, seconds: number): numbe
       const [at, a, b] = [tag, reference, anchor].map((id) => simulation.truthAt(id, timeS));
       return rangeM - (distanceM(at, b) - distanceM(at, a));
     });
-  return Math.sqrt(mean(errorsM.map((errorM) => errorM ** 2))) / LIGHT_IN_AIR_M_PER_S;
+  return rms(errorsM) / LIGHT_IN_AIR_M_PER_S;
 }
 
 function scoreFigures({ blinksPerS, fixedShare, rmseM, lineShare }: TdoaScore): Figure[] {

@@ -1,10 +1,11 @@
 /** Finds a tag from differences or sums, which have no closed form that holds for every layout. */
+import { median } from "../../numbers.js";
 import { type Model, minimise } from "../least-squares.js";
 import { distanceFrom, Vector } from "../linear.js";
 import type { Link } from "../link.js";
 import type { Region } from "../region.js";
 import { Shape } from "../shape.js";
-import { eliminate, median, type Share, tiesOf } from "./ties.js";
+import { eliminate, type Share, tiesOf } from "./ties.js";
 
 /** With this scale no residual in a room is an outlier, so the cost has few valleys. */
 const WIDE_SCALE_M = 10;

@@ -3,6 +3,7 @@
  * most sums. Those links form a tie. Giving the unknown its best value, with each link's error independent, is
  * generalised least squares on the differences with their full covariance, and no anchor is special.
  */
+import { median } from "../../numbers.js";
 import { Vector } from "../linear.js";
 import type { Link } from "../link.js";
 import { Combination } from "../models/combination.js";
@@ -34,11 +35,6 @@ export function tiesOf(links: readonly Link[]): Link[][] {
 /** How many more values the links hold than the position and the ties' unknowns use up. */
 export const spareCount = (links: readonly Link[], twoD: boolean): number =>
   links.length - (arePaired(links) ? tiesOf(links).length : 0) - (twoD ? 2 : 3);
-
-export function median(values: readonly number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
 
 /** Gives the tie's unknown the value that most of its links agree on, as seen from `point`, and takes it off them. */
 export function level(tie: readonly Link[], point: Vector): void {
