@@ -12,12 +12,16 @@ import { KEY, powerCycle, remote, SLEEP, speak, withGateway } from "./support.js
 const RECORDS_AT = 0x0804_0000;
 const RECORDS_BYTES = 256 * 1024;
 const BOOT_MS = 40;
+const PAUSE_MS = 250;
 // Small, as every word of one is an operation. The bytes of the message tell them apart.
 const [OLD, NEW] = [48, 52].map((bytes) => coreWith({ onStart: SLEEP, onHealth: speak(bytes) }));
 
 async function updateAnchor(gateway, errand) {
   await gateway.hush([gateway.settings]);
   await errand.ask();
+  // Asking without a pause while the anchor erases its flash would take most of this test's time.
+  const ask = errand.ask.bind(errand);
+  errand.ask = async () => (await ask()) ?? gateway.wait(PAUSE_MS);
   await deliver(gateway, [errand], () => {});
   await gateway.release();
   await gateway.wait(BOOT_MS);
