@@ -67,12 +67,12 @@ export function linkFor(slot: i32, tag: i32, tagToken: i32): Link {
 /** Corrects and filters one range into `report`, with the levels of the received frame. False if it cannot be true. */
 export function measure(link: Link, flightTicks: f32): bool {
   const measuredM = flightTicks * METRES_PER_TICK;
-  if (!(measuredM > MIN_RANGE_M && measuredM < MAX_RANGE_M && hasLevels(input.reception))) return false;
+  if (!(measuredM > MIN_RANGE_M && measuredM < MAX_RANGE_M && inline.always(hasLevels(input.reception)))) return false;
   const prfMhz = settings.radio.prfMhz;
-  const rxCentiDbm = rxPowerCentiDbm(input.reception, prfMhz);
+  const rxCentiDbm = inline.always(rxPowerCentiDbm(input.reception, prfMhz));
   const fpCentiDbm = inline.always(fpPowerCentiDbm(input.reception, prfMhz));
   const isObstructed = rxCentiDbm - fpCentiDbm > <f32>(OBSTRUCTED_GAP_DB * 100);
-  const rangeM = measuredM - tableBiasM(settings, measuredM, rxCentiDbm * 0.01) - driftM;
+  const rangeM = measuredM - inline.always(tableBiasM(settings, measuredM, rxCentiDbm * 0.01)) - driftM;
 
   const responseTicks = link.responseTicks;
   const elapsedS = <f32>ticksToUus(responseTicks - link.lastRangeTicks) * SECONDS_PER_UUS;

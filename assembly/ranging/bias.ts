@@ -22,7 +22,9 @@ function interpolate(rows: usize, rowCount: i32, at: f32): f32 {
 export function tableBiasM(settings: Settings, measuredM: f32, rxPowerDbm: f32): f32 {
   const index = settings.biasIndex;
   if (index == BiasIndex.None) return 0;
-  return interpolate(settings.biasRows, settings.biasRowCount, index == BiasIndex.Level ? rxPowerDbm : measuredM);
+  return inline.always(
+    interpolate(settings.biasRows, settings.biasRowCount, index == BiasIndex.Level ? rxPowerDbm : measuredM),
+  );
 }
 
 export function driftBiasM(settings: Settings, temperatureC: f32, supplyV: f32): f32 {

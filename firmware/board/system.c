@@ -14,6 +14,7 @@
 __attribute__((section(".noinit"))) static volatile struct {
   uint32_t crash_mark;
   uint32_t session;
+  uint32_t is_on_trial;
   uint32_t noise[32];
 } kept;
 
@@ -44,6 +45,12 @@ void system_start(void) {
 void system_feed_watchdog(void) { IWDG->KR = IWDG_KEY_FEED; }
 
 ResetCause system_reset_cause(void) { return reset_cause; }
+
+void system_note_trial(bool is_on_trial) { kept.is_on_trial = is_on_trial; }
+
+bool system_failed_outside_trial(void) {
+  return (reset_cause == RESET_CAUSE_WATCHDOG || reset_cause == RESET_CAUSE_CRASH) && !kept.is_on_trial;
+}
 
 void system_read_chip_id(uint8_t id[CHIP_ID_BYTES]) {
   uint32_t words[CHIP_ID_BYTES / sizeof(uint32_t)] = {0};

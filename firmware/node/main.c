@@ -22,7 +22,7 @@ static void start(void) {
   chip_connect_pins();
   node.switches = panel_start();
   records_open();
-  update_start(system_reset_cause() == RESET_CAUSE_WATCHDOG || system_reset_cause() == RESET_CAUSE_CRASH);
+  update_start(system_failed_outside_trial());
   node_load_settings();
   system_read_chip_id(node.chip_id);
   // Boards of one batch share most of their id's bits.

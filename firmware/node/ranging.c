@@ -88,6 +88,7 @@ static void start_core(void) {
   // Another core's faults are not this one's, though they stay on show while the built-in core stands in for it.
   if (crc != node.core_crc && update_core_source() != CORE_SOURCE_FELL_BACK) node.core_fault = CORE_FAULT_NONE;
   node.core_crc = crc;
+  system_note_trial(update_core_source() == CORE_SOURCE_ON_TRIAL);
   has_spoken = false;
   if (!is_sound(core_load(module.data, module.length))) return;
   mailbox = core_mailbox();

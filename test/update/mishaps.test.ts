@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { builtInCoreBytes } from "../../host/core/module.js";
-import { ManageKind, StateAnswer, UpdatePhase } from "../../host/layout/index.js";
+import { CoreSource, ManageKind, ResetCause, StateAnswer, UpdatePhase } from "../../host/layout/index.js";
 import { stretchedCore } from "../../tools/bench/update.js";
 import { coreWith } from "../runtime/modules.js";
 import { rangesOver } from "../sim/support.js";
@@ -66,4 +66,21 @@ it("a confirmed core that takes all of the processor's time cannot block the nex
   expect(rangesOver(site, 0.1)).toEqual([]);
   expect((await update(site, builtInCoreBytes(), ANCHOR))[1]).toMatch(/^updated/);
   expectRanging(site, 1);
+});
+
+it.each([
+  ["a trial goes back to its last good core", true, 1.1],
+  ["a confirmed core runs the built-in one", false, 1],
+])("a board that hangs under %s", async (_, isOnTrial, factor) => {
+  const site = keyedSite({ simulation: { usb: 1 } }, { core: stretchedCore(1.1) });
+  if (isOnTrial) {
+    const untilTrial = () => site.decoder.status.coreSource !== CoreSource.OnTrial;
+    await expect(update(site, stretchedCore(1.3), { choice: undefined }, untilTrial)).rejects.toThrow(/lost/);
+  }
+  site.hardware("1").setSpiLatency(60);
+  rangesOver(site, 0.5);
+  site.hardware("1").setSpiLatency(0);
+  rangesOver(site, 8);
+  expect(site.decoder.status.resetCause).toBe(ResetCause.Watchdog);
+  expect(expectRanging(site, 1)).toEqual([expect.closeTo(factor, 1.3)]);
 });
