@@ -15,7 +15,7 @@ import { copyReport, health, input, output, received, schedule, settings } from 
 import { doubleSidedTicks, senderRate, singleSidedTicks, spansAgree } from "../ranging/flight";
 import { ticksToUus, toSendTime, uusToTicks } from "../ranging/time";
 import { cancelWake, nowTicks, randomBelow, wakeAt } from "./clock";
-import { isDuplicate, noteDuplicate } from "./duplicate";
+import { isDuplicate, noteDuplicate, sendAlert } from "./duplicate";
 import { followReceivedCycle, ownToken, receivedAtLeast, send } from "./frames";
 import { Link, linkFor, measure, NO_ROUND, report } from "./link";
 import { postRange } from "./listener";
@@ -106,9 +106,14 @@ function takePoll(): void {
   while (index < count && load<u16>(poll.end + index * 2) != id) index++;
   if (index == count || poll.slot >= MAX_TAGS) return;
 
-  anchorWake();
   place = index;
   pollTicks = nowTicks;
+  if (isDuplicate) {
+    // Nothing else is sent in this place. Half the time it is left to the twin.
+    if (randomBelow(2)) sendAlert(timeOfPlace(schedule.firstResponseUus));
+    return;
+  }
+  anchorWake();
   followReceivedCycle();
   const link = linkFor(poll.slot, received.source, received.token);
   if (isSingleSided) takeSingleSided(link, Echo.at(poll.end + count * 2 + index * Echo.SIZE));

@@ -6,7 +6,7 @@ import { blinkerReceive, blinkerStart, blinkerWake } from "../tdoa/tag";
 import { anchorReceive, anchorStart, anchorWake } from "./anchor";
 import { advanceClock, cancelWake, nowTicks, startClock, uptimeUus } from "./clock";
 import { duplicateWake, isDuplicate, noteDuplicate } from "./duplicate";
-import { acceptHeader, startFrames } from "./frames";
+import { acceptHeader, followReceivedCycle, startFrames } from "./frames";
 import { updateDrift } from "./link";
 import { listenerReceive } from "./listener";
 import { inviteNextAnchor, turnTicks } from "./survey";
@@ -57,8 +57,12 @@ export function onReceived(): void {
   if (settings.reportsOverUsb) listenerReceive(kind);
   if (role == Role.Listener) return;
   if (received.source == settings.id) noteDuplicate();
-  if (isDuplicate) return;
-  if (kind == FrameKind.Invite) takeInvite(received.destination);
+  if (isDuplicate) {
+    // Polls tell it where its id's own air time lies, for the alerts.
+    if (kind != FrameKind.Poll) return;
+    if (role == Role.Anchor) anchorReceive(kind);
+    else followReceivedCycle();
+  } else if (kind == FrameKind.Invite) takeInvite(received.destination);
   else if (role == Role.Anchor) anchorReceive(kind);
   else if (role == STAMPER) stamperReceive(kind);
   else if (role == BLINKER) blinkerReceive(kind);

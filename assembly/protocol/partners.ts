@@ -42,7 +42,7 @@ function assignPlace(place: i32, partner: Partner): void {
   store<usize>(place * sizeof<usize>(), changetype<usize>(partner), places);
 }
 
-function hasChoice(): bool {
+export function hasChoice(): bool {
   return <i32>settings.anchorCount > schedule.anchorsPerRound;
 }
 

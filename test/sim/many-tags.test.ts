@@ -69,15 +69,35 @@ describe("more tags", () => {
 });
 
 describe("a second board with the same id (field report 14)", () => {
+  const withTwin = (id, seed) =>
+    withBoards(({ boards }) => {
+      const first = boards.find(({ settings }) => String(settings.id) === id);
+      // As in boards of one batch, the chip ids differ in one byte.
+      const chipId = first.chipId.with(3 * seed - 1, first.chipId[3 * seed - 1] ^ 1);
+      return [{ ...first, chipId, positionAt: () => ({ xM: 2 * seed - 1, yM: 3, zM: 2 }) }];
+    });
+
+  it.each([
+    ["an anchor", "2", 1, 8],
+    ["a tag", "101", 24, 8],
+    ["a spare anchor", "2", 4, 4],
+  ])("stays out of the ranging on a full air: %s", (_, id, tags, anchorsPerRound) => {
+    for (const seed of [1, 2, 3]) {
+      const site = { ...lab(8, tags), ranging: { ...FULL_SPEED, anchors_per_round: anchorsPerRound } };
+      const simulation = simulate(site, { seed, engine: withTwin(id, seed) });
+      rangesOver(simulation, 1);
+      simulation.engine.setPower(simulation.engine.extra[0], true);
+      rangesOver(simulation, 2);
+      expect(simulation.warnings.map(({ message }) => message)).toEqual([expect.stringContaining(`use id ${id};`)]);
+      const ranges = rangesOver(simulation, 6);
+      expect(ranges.filter((range) => range.tag === id || range.anchor === id).length).toBe(0);
+      expect(ranges.length).toBeGreaterThan(6 * 1000);
+    }
+  });
+
   it.each(["2", "101"])("is reported, gives no wrong range, and is forgotten once it is gone: %s", (id) => {
     for (const seed of [1, 2, 3, 4]) {
-      const engine = withBoards(({ boards }) => {
-        const first = boards.find(({ settings }) => String(settings.id) === id);
-        // As in boards of one batch, the chip ids differ in one byte.
-        const chipId = first.chipId.with(3 * seed - 1, first.chipId[3 * seed - 1] ^ 1);
-        return [{ ...first, chipId, positionAt: () => ({ xM: 2 * seed - 1, yM: 3, zM: 2 }) }];
-      });
-      const simulation = simulate(lab(5, 2), { seed, engine });
+      const simulation = simulate(lab(5, 2), { seed, engine: withTwin(id, seed) });
       const [twin] = simulation.engine.extra;
       const isOwn = (range) => range.tag === id || range.anchor === id;
       rangesOver(simulation, 0.5);
