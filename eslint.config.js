@@ -8,7 +8,7 @@ export default tseslint.config(
   tseslint.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
-    files: ["host/**/*.ts", "page/**/*.ts", "tools/**/*.ts"],
+    files: ["host/**/*.ts", "tools/**/*.ts"],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],

@@ -1,2 +1,2 @@
-// Byte layouts and constants are defined once, in host/layout; the build generates this side of them.
+// Byte layouts and constants are defined once, in host/base/layout; the build generates this side of them.
 export * from "../build/generated/layout";

@@ -1,20 +1,20 @@
-// Bundles each page in page/ with its libraries, to build/pages/NAME.js and NAME.css.
+// Bundles each page in host/web/browser with its libraries, to build/pages/NAME.js and NAME.css.
 import { readFileSync } from "node:fs";
 import { buildSync } from "esbuild";
-import { packagePath } from "../host/paths.js";
+import { packagePath } from "../host/base/paths.js";
 import { isStale } from "./steps.js";
 
 /** With the libraries in each, whose licences ask for their notices to go along. */
 const PAGES = { live: ["three", "uplot"], report: ["uplot"] };
 
 for (const [name, libraries] of Object.entries(PAGES)) {
-  if (!isStale(`build/pages/${name}.js`, ["page", "host", "package-lock.json"])) continue;
+  if (!isStale(`build/pages/${name}.js`, ["host", "package-lock.json"])) continue;
   console.error(`Building the ${name} page…`);
   const notices = libraries.map(
     (library) => `/*! ${library}\n${readFileSync(packagePath(`node_modules/${library}/LICENSE`), "utf8")}*/`,
   );
   buildSync({
-    entryPoints: { [name]: packagePath(`page/${name}/main.ts`) },
+    entryPoints: { [name]: packagePath(`host/web/browser/${name}/main.ts`) },
     outdir: packagePath("build/pages"),
     bundle: true,
     minify: true,

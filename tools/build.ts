@@ -1,6 +1,6 @@
 // Builds everything that needs only Node: the core, the pages and the host tool.
 import { chmodSync, rmSync } from "node:fs";
-import { packagePath } from "../host/paths.js";
+import { packagePath } from "../host/base/paths.js";
 import "./build-core.js";
 import "./build-pages.js";
 import { isStale, run } from "./steps.js";

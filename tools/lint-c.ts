@@ -5,7 +5,8 @@ import { prepareWasm3 } from "./firmware/wasm3.js";
 import { run } from "./steps.js";
 import { requireSystemPackages } from "./system.js";
 
-const filesEnding = (suffix: string): string[] => ["firmware", "emulator"].flatMap((top) => filesUnder(top, suffix));
+const filesEnding = (suffix: string): string[] =>
+  ["firmware", "host/sim/emulator"].flatMap((top) => filesUnder(top, suffix));
 const [sources, headers] = [".c", ".h"].map(filesEnding);
 
 function cppcheck(): void {

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { mkdirSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { packagePath } from "../host/paths.js";
+import { packagePath } from "../host/base/paths.js";
 
 function newestMs(path: string): number {
   const stats = statSync(path, { throwIfNoEntry: false });

@@ -1,13 +1,13 @@
 import { resolve } from "node:path";
 import { type Command, Option } from "commander";
-import { type BiasFit, fitBias } from "../calibrate/bias.js";
-import type { BiasTable } from "../calibrate/calibration.js";
-import { UsageError } from "../errors.js";
-import { formatCalibration } from "../formats/calibration.js";
-import { inputName } from "../formats/input.js";
-import { withOutput } from "../formats/output.js";
-import { readSamples } from "../formats/samples.js";
-import { biasReport } from "../report/bias.js";
+import { UsageError } from "../base/errors.js";
+import { type BiasFit, fitBias } from "../estimate/calibrate/bias.js";
+import type { BiasTable } from "../estimate/calibrate/calibration.js";
+import { formatCalibration } from "../files/calibration.js";
+import { inputName } from "../files/input.js";
+import { withOutput } from "../files/output.js";
+import { readSamples } from "../files/samples.js";
+import { biasReport } from "../web/report/bias.js";
 import { centimetres, printSummary } from "./calibrate-summary.js";
 import { keepWarnings, reportOption, writeReport } from "./report.js";
 

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import { formatCalibration } from "../formats/calibration.js";
-import { withOutput } from "../formats/output.js";
-import { TYPICAL_ANTENNA_DELAY_TICKS } from "../site/node-settings.js";
-import { measureDelays } from "../survey/delays.js";
+import { TYPICAL_ANTENNA_DELAY_TICKS } from "../base/radio/antenna-delay.js";
+import { measureDelays } from "../estimate/survey/delays.js";
+import { formatCalibration } from "../files/calibration.js";
+import { withOutput } from "../files/output.js";
 import { addAnchorOptions, loadSolveOptions, refuseSharedStandardInput, type SolveFlags } from "./options.js";
 import { addSourceOptions, loadRanges, type SourceFlags } from "./survey-source.js";
 import { printable, printWarning as warn } from "./warnings.js";

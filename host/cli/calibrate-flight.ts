@@ -1,15 +1,15 @@
 import type { Command } from "commander";
-import { type CalibratedSolveOptions, RangeCorrector } from "../calibrate/apply.js";
-import { findClockOffsetS, pairWithTruth } from "../calibrate/flight-samples.js";
-import { type AnchorFit, fitFlight } from "../calibrate/flight.js";
-import { InputError } from "../errors.js";
-import { formatCalibration } from "../formats/calibration.js";
-import { inputName } from "../formats/input.js";
-import { readLog } from "../formats/log.js";
-import { withOutput } from "../formats/output.js";
-import { readPositions } from "../formats/positions.js";
-import { refusePaired } from "../range-kind.js";
-import type { Range } from "../types.js";
+import { InputError } from "../base/errors.js";
+import { refusePaired } from "../base/range-kind.js";
+import type { Range } from "../base/types.js";
+import { type CalibratedSolveOptions, RangeCorrector } from "../estimate/calibrate/apply.js";
+import { findClockOffsetS, pairWithTruth } from "../estimate/calibrate/flight-samples.js";
+import { type AnchorFit, fitFlight } from "../estimate/calibrate/flight.js";
+import { formatCalibration } from "../files/calibration.js";
+import { inputName } from "../files/input.js";
+import { readLog } from "../files/log.js";
+import { withOutput } from "../files/output.js";
+import { readPositions } from "../files/positions.js";
 import { centimetres, printSummary } from "./calibrate-summary.js";
 import {
   addLogOptions,

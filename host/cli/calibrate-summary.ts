@@ -1,5 +1,5 @@
 /** What the `calibrate` commands print beside their file. */
-import { STANDARD_STREAM } from "../formats/input.js";
+import { STANDARD_STREAM } from "../files/input.js";
 
 export const centimetres = (valueM: number): string => (Math.round(1000 * valueM) / 10 + 0).toFixed(1);
 

@@ -9,9 +9,6 @@ const SUBCOMMANDS: ((calibrate: Command) => void)[] = [
   addCalibrateFlightCommand,
 ];
 
-export function addCalibrateCommand(program: Command): void {
-  const calibrate = program
-    .command("calibrate")
-    .description("measure antenna delays, range bias or anchor corrections");
-  for (const add of SUBCOMMANDS) add(calibrate);
+export function define(command: Command): void {
+  for (const add of SUBCOMMANDS) add(command);
 }

@@ -1,22 +1,17 @@
 import type { Command } from "commander";
-import { readScenario } from "../formats/scenario.js";
+import { createCalibratedEstimator } from "../estimate/calibrate/apply.js";
+import { readScenario } from "../sim/scenario-file.js";
 import type { Scenario } from "../sim/scenario.js";
 import { Scoreboard } from "../sim/scoreboard.js";
 import { Simulation, type Step } from "../sim/simulation.js";
-import { DEMO_METHODS, SimulatedDemo } from "../view/demo.js";
-import { View } from "../view/view.js";
+import { solveOptionsOf, trackSimulation } from "../sim/tracking.js";
+import { DEMO_METHODS, SimulatedDemo } from "../web/live/demo.js";
+import { warnOnPageToo, watchedBy } from "../web/live/feed.js";
+import { View } from "../web/live/view.js";
 import { stopSignal } from "./interrupt.js";
 import { ReadOut } from "./read-out.js";
-import {
-  addSimulationOptions,
-  coreOf,
-  describeRun,
-  type SimulationFlags,
-  solveOptionsOf,
-  trackSimulation,
-  wasmEngineWith,
-} from "./simulation.js";
-import { addViewOptions, createViewedEstimator, showView, type ViewFlags, wallClockS, warnOnPageToo } from "./view.js";
+import { addSimulationOptions, coreOf, describeRun, type SimulationFlags, wasmEngineWith } from "./simulation.js";
+import { addViewOptions, showView, type ViewFlags, wallClockS } from "./view.js";
 import { printWarning } from "./warnings.js";
 
 /** Where nobody is there to press Ctrl-C. */
@@ -40,7 +35,7 @@ async function demo(name: string, flags: SimulationFlags & ViewFlags): Promise<v
   const warn = warnOnPageToo(printWarning, view);
   const simulation = new Simulation(scenario, { seed: flags.seed, engine, warn });
   const steered = new SimulatedDemo(simulation, (method) =>
-    createViewedEstimator({ ...solveOptionsOf(simulation), method, warn }, view),
+    createCalibratedEstimator({ ...solveOptionsOf(simulation, warn), method }, watchedBy(view)),
   );
   view.demo = steered;
 
@@ -68,7 +63,6 @@ async function demo(name: string, flags: SimulationFlags & ViewFlags): Promise<v
   console.log(`\n${describeRun(simulation, scoreboard)}`);
 }
 
-export function addDemoCommand(program: Command): void {
-  const command = program.command("demo").description("watch a tag being tracked in a simulated room");
+export function define(command: Command): void {
   addViewOptions(addSimulationOptions(command)).action(demo);
 }

@@ -1,12 +1,12 @@
 import type { Command } from "commander";
-import { InputError } from "../errors.js";
-import { compare } from "../evaluate/evaluate.js";
-import { formatEvaluations, formatEvaluationsJson } from "../formats/evaluation.js";
-import { inputName, STANDARD_STREAM } from "../formats/input.js";
-import { withOutput } from "../formats/output.js";
-import { readPositions } from "../formats/positions.js";
-import { type ComparedFile, evaluationReport } from "../report/evaluation.js";
-import type { Warn } from "../types.js";
+import { InputError } from "../base/errors.js";
+import type { Warn } from "../base/types.js";
+import { compare } from "../estimate/evaluate/evaluate.js";
+import { formatEvaluations, formatEvaluationsJson } from "../files/evaluation.js";
+import { inputName, STANDARD_STREAM } from "../files/input.js";
+import { withOutput } from "../files/output.js";
+import { readPositions } from "../files/positions.js";
+import { type ComparedFile, evaluationReport } from "../web/report/evaluation.js";
 import { addTruthOptions, type TruthFlags, truthOptionsOf } from "./kits.js";
 import { refuseSharedStandardInput } from "./options.js";
 import { keepWarnings, reportOption, writeReport } from "./report.js";
@@ -51,10 +51,8 @@ async function runEval(paths: string[], flags: EvalFlags): Promise<void> {
   });
 }
 
-export function addEvalCommand(program: Command): void {
-  const command = program
-    .command("eval")
-    .description("compare positions with the true path")
+export function define(command: Command): void {
+  command
     .argument("<positions...>", "one or more files as solve and track write them; - is standard input")
     .requiredOption("--truth <file>", "the true path: time_s,tag,x_m,y_m,z_m, or TUM, Motive or Vicon");
   addTruthOptions(command)

@@ -1,4 +1,4 @@
-import { STOP_SIGNALS } from "../formats/output.js";
+import { STOP_SIGNALS } from "../files/output.js";
 
 /** Aborts on Ctrl-C or the like, for a command that finishes its files before it exits. */
 export function stopSignal(): AbortSignal {

@@ -1,17 +1,9 @@
 /** The flags and the set-up for other kits' logs and other systems' truth. See docs/other-kits.md. */
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { CalibratedSolveOptions } from "../calibrate/apply.js";
-import { UsageError } from "../errors.js";
-import { OwnAnchorsEstimator } from "../formats/kits/own-anchors.js";
-import type { LogOptions } from "../formats/log.js";
-import type { PositionsOptions } from "../formats/positions.js";
-import { DEFAULT_RATE_HZ } from "../formats/steady-rate.js";
-import { baudRatesFrom, KIT_BAUD_RATE } from "../link/baud.js";
-import type { Estimator } from "../pipeline.js";
-import type { Warn } from "../types.js";
-import type { View } from "../view/view.js";
+import type { LogOptions } from "../files/log.js";
+import type { PositionsOptions } from "../files/positions.js";
+import { DEFAULT_RATE_HZ } from "../files/steady-rate.js";
 import { parseNumber } from "./options.js";
-import { createViewedEstimator } from "./view.js";
 
 const [MIN_RATE_HZ, MAX_RATE_HZ] = [0.001, 10_000];
 
@@ -60,31 +52,3 @@ export function addTruthOptions(command: Command): Command {
 }
 
 export const truthOptionsOf = ({ up, body }: TruthFlags): PositionsOptions => ({ up, bodies: body });
-
-/** The baud rates for `track` to try. Only a named port can be another kit's. */
-export function trackBaudRates(
-  flags: { port?: string; baud?: number; wake?: boolean },
-  hasAnchors: boolean,
-  siteBaud?: number,
-): number[] {
-  if (flags.wake && flags.port === undefined) throw new UsageError("--wake writes to a DWM1001, so name its --port");
-  if (flags.baud) return [flags.baud];
-  if (flags.wake) return [KIT_BAUD_RATE];
-  if (!hasAnchors) return baudRatesFrom(KIT_BAUD_RATE);
-  return [...baudRatesFrom(siteBaud), ...(flags.port === undefined ? [] : [KIT_BAUD_RATE])];
-}
-
-/** The usual estimator or, given no anchors, one that takes them from the log. */
-export function createLogEstimator(options: CalibratedSolveOptions & { warn: Warn }, view?: View): Estimator {
-  if (options.anchors.length > 0) return createViewedEstimator(options, view);
-  const said = new Set<string>();
-  // Each fresh start would repeat what the last one said about the layout.
-  const warn: Warn = (warning) => {
-    if (warning.code === "coplanar-anchors" && said.has(warning.message)) return;
-    if (warning.code === "coplanar-anchors") said.add(warning.message);
-    options.warn(warning);
-  };
-  const create = (anchors: CalibratedSolveOptions["anchors"]): Estimator =>
-    createViewedEstimator({ ...options, anchors, warn }, view);
-  return new OwnAnchorsEstimator(create, options.twoD ? 3 : 4, warn);
-}

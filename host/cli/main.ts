@@ -1,18 +1,10 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
-import { InputError, UsageError } from "../errors.js";
-import { hidePasswords } from "../outputs/passwords.js";
-import { packagePath } from "../paths.js";
-import { addCalibrateCommand } from "./calibrate.js";
-import { addDemoCommand } from "./demo.js";
-import { addEvalCommand } from "./eval.js";
-import { addNodeCommand } from "./node.js";
-import { addPlanCommand } from "./plan.js";
-import { addSimulateCommand } from "./simulate.js";
-import { addSolveCommand } from "./solve.js";
-import { addSurveyCommand } from "./survey.js";
-import { addTrackCommand } from "./track.js";
+import { InputError, UsageError } from "../base/errors.js";
+import { hidePasswords } from "../base/passwords.js";
+import { packagePath } from "../base/paths.js";
+import { addCommands } from "./commands.js";
 import { printError } from "./warnings.js";
 
 const EXIT_FAILED = 1;
@@ -25,18 +17,8 @@ const { version, description } = JSON.parse(readFileSync(packagePath("package.js
 const program = new Command("uwbloc").description(description).version(version).exitOverride();
 program.configureOutput({ outputError: (text, write) => write(hidePasswords(text)) });
 
-for (const add of [
-  addDemoCommand,
-  addSimulateCommand,
-  addTrackCommand,
-  addSolveCommand,
-  addEvalCommand,
-  addCalibrateCommand,
-  addPlanCommand,
-  addSurveyCommand,
-  addNodeCommand,
-])
-  add(program);
+const named = process.argv.slice(2).find((word) => word !== "help" && !word.startsWith("-"));
+await addCommands(program, (name) => name === named);
 
 // A reader such as `head` may close the pipe once it has seen enough.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

@@ -1,22 +1,22 @@
 import type { Command } from "commander";
-import { UsageError } from "../errors.js";
-import { readKey } from "../formats/key.js";
-import { readUnsurveyedSite } from "../formats/site.js";
-import { baudRatesFrom } from "../link/baud.js";
-import { connectorFor } from "../link/line.js";
-import { findFaults } from "../link/status.js";
-import { Gateway } from "../manage/gateway.js";
-import { networkOf, type SettingsUpdate, updateSettings } from "../manage/update-settings.js";
-import { DEFAULT_TIMEOUT_S, withBoard } from "../node/client.js";
+import { UsageError } from "../base/errors.js";
+import { describeNode } from "../boards/listing.js";
+import { Gateway } from "../boards/management/gateway.js";
+import { networkOf, type SettingsUpdate, updateSettings } from "../boards/management/update-settings.js";
+import { baudRatesFrom } from "../boards/port/baud.js";
+import { connectorFor } from "../boards/port/line.js";
+import { DEFAULT_TIMEOUT_S, withBoard } from "../boards/usb/client.js";
 import {
   chooseSettings,
   configureBoard,
   type NodeChoice,
   warnOfDeafAnchor,
   warnOfUnloaded,
-} from "../node/configure.js";
-import { describeNode } from "../node/listing.js";
+} from "../boards/usb/configure.js";
+import { readKey } from "../files/key.js";
+import { readUnsurveyedSite } from "../files/site.js";
 import type { UnsurveyedSite } from "../site/schema.js";
+import { findFaults } from "../wire/status.js";
 import { setKey } from "./node-key.js";
 import { addRemoteOptions, createProgress, loadRemote, printResults, type RemoteFlags } from "./node-remote.js";
 import { addCalibrationFiles, calibrationOption, timeoutOption } from "./options.js";

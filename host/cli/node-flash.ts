@@ -1,8 +1,8 @@
 import { type Command, Option } from "commander";
-import { InputError, UsageError } from "../errors.js";
-import { findDrives } from "../node/drives.js";
-import { flashByDrive, flashByStFlash } from "../node/flash.js";
-import { readImage } from "../node/image.js";
+import { InputError, UsageError } from "../base/errors.js";
+import { findDrives } from "../boards/usb/drives.js";
+import { flashByDrive, flashByStFlash } from "../boards/usb/flash.js";
+import { readImage } from "../boards/usb/image.js";
 import { timeoutOption } from "./options.js";
 import { printable, printWarning } from "./warnings.js";
 

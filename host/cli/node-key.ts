@@ -1,11 +1,11 @@
 import { type Command, Option } from "commander";
-import { UsageError } from "../errors.js";
-import { createKeyFile, readKey } from "../formats/key.js";
-import { Command as BoardCommand } from "../layout/index.js";
-import { baudRatesFrom } from "../link/baud.js";
-import type { Connect } from "../link/connection.js";
-import { connectorFor } from "../link/line.js";
-import { DEFAULT_TIMEOUT_S, withBoard } from "../node/client.js";
+import { UsageError } from "../base/errors.js";
+import { Command as BoardCommand } from "../base/layout/index.js";
+import { baudRatesFrom } from "../boards/port/baud.js";
+import type { Connect } from "../boards/port/connection.js";
+import { connectorFor } from "../boards/port/line.js";
+import { DEFAULT_TIMEOUT_S, withBoard } from "../boards/usb/client.js";
+import { createKeyFile, readKey } from "../files/key.js";
 import { timeoutOption } from "./options.js";
 import { printable } from "./warnings.js";
 

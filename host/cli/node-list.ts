@@ -1,12 +1,12 @@
 import type { Command } from "commander";
-import { InputError } from "../errors.js";
-import { baudRatesFrom } from "../link/baud.js";
-import { connectorFor } from "../link/line.js";
-import { findNucleos } from "../link/ports.js";
-import { listSerialPorts } from "../link/serial.js";
-import { DEFAULT_TIMEOUT_S } from "../node/client.js";
-import { inspectBoard, type Inspection, withoutRepeats } from "../node/inspect.js";
-import { formatInspection, formatInspectionsJson } from "../node/listing.js";
+import { InputError } from "../base/errors.js";
+import { inspectBoard, type Inspection, withoutRepeats } from "../boards/inspect.js";
+import { formatInspection, formatInspectionsJson } from "../boards/listing.js";
+import { baudRatesFrom } from "../boards/port/baud.js";
+import { connectorFor } from "../boards/port/line.js";
+import { findNucleos } from "../boards/port/ports.js";
+import { listSerialPorts } from "../boards/port/serial.js";
+import { DEFAULT_TIMEOUT_S } from "../boards/usb/client.js";
 import { timeoutOption } from "./options.js";
 import { printable } from "./warnings.js";
 

@@ -1,11 +1,11 @@
 /** What the commands that change nodes by radio share. */
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { InputError, UsageError } from "../errors.js";
-import { readKey } from "../formats/key.js";
-import { type Choice, idOf } from "../manage/choice.js";
-import type { Progress } from "../manage/delivery.js";
-import type { NodeResult } from "../manage/outcomes.js";
-import { describeNode } from "../node/listing.js";
+import { InputError, UsageError } from "../base/errors.js";
+import { describeNode } from "../boards/listing.js";
+import { type Choice, idOf } from "../boards/management/choice.js";
+import type { Progress } from "../boards/management/delivery.js";
+import type { NodeResult } from "../boards/management/outcomes.js";
+import { readKey } from "../files/key.js";
 
 export interface RemoteFlags {
   all?: boolean;

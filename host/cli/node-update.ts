@@ -1,13 +1,13 @@
 import type { Command } from "commander";
-import { readCore } from "../formats/core.js";
-import { baudRatesFrom } from "../link/baud.js";
-import { crc32 } from "../link/crc32.js";
-import { connectorFor } from "../link/line.js";
-import { Gateway } from "../manage/gateway.js";
-import { updateCore } from "../manage/update-core.js";
-import { Witness } from "../manage/witness.js";
-import { DEFAULT_TIMEOUT_S, withBoard } from "../node/client.js";
-import { coreHash } from "../node/listing.js";
+import { crc32 } from "../base/crc32.js";
+import { coreHash } from "../boards/listing.js";
+import { Gateway } from "../boards/management/gateway.js";
+import { updateCore } from "../boards/management/update-core.js";
+import { Witness } from "../boards/management/witness.js";
+import { baudRatesFrom } from "../boards/port/baud.js";
+import { connectorFor } from "../boards/port/line.js";
+import { DEFAULT_TIMEOUT_S, withBoard } from "../boards/usb/client.js";
+import { readCore } from "../files/core.js";
 import { addRemoteOptions, createProgress, loadRemote, printResults, type RemoteFlags } from "./node-remote.js";
 import { timeoutOption } from "./options.js";
 

@@ -5,8 +5,7 @@ import { addNodeKeyCommand } from "./node-key.js";
 import { addNodeListCommand } from "./node-list.js";
 import { addNodeUpdateCommand } from "./node-update.js";
 
-export function addNodeCommand(program: Command): void {
-  const node = program.command("node").description("flash, configure, list and update boards");
+export function define(command: Command): void {
   for (const add of [
     addNodeFlashCommand,
     addNodeConfigureCommand,
@@ -14,5 +13,5 @@ export function addNodeCommand(program: Command): void {
     addNodeListCommand,
     addNodeUpdateCommand,
   ])
-    add(node);
+    add(command);
 }

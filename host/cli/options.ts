@@ -1,15 +1,15 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { CalibratedSolveOptions } from "../calibrate/apply.js";
-import { mergeCalibrations } from "../calibrate/calibration.js";
-import { UsageError } from "../errors.js";
-import { readAnchors } from "../formats/anchors.js";
-import { readCalibration } from "../formats/calibration.js";
-import { STANDARD_STREAM } from "../formats/input.js";
-import { NO_ANCHORS } from "../formats/kits/own-anchors.js";
-import { readSite } from "../formats/site.js";
+import { UsageError } from "../base/errors.js";
+import type { Side } from "../base/types.js";
+import type { CalibratedSolveOptions } from "../estimate/calibrate/apply.js";
+import { mergeCalibrations } from "../estimate/calibrate/calibration.js";
+import { METHODS, type SolveOptions } from "../estimate/solve/estimator.js";
+import { readAnchors } from "../files/anchors.js";
+import { readCalibration } from "../files/calibration.js";
+import { STANDARD_STREAM } from "../files/input.js";
+import { NO_ANCHORS } from "../files/kits/own-anchors.js";
+import { readSite } from "../files/site.js";
 import { anchorsOf, setDelayTicksOf, type Site, type SiteCalibration } from "../site/schema.js";
-import { METHODS, type SolveOptions } from "../solve/estimator.js";
-import type { Side } from "../types.js";
 import { printWarning } from "./warnings.js";
 
 const MAX_TIMEOUT_S = 3600;

@@ -1,16 +1,16 @@
 import { type Command, Option } from "commander";
-import { UsageError } from "../errors.js";
-import { readAnchors } from "../formats/anchors.js";
-import { inputName } from "../formats/input.js";
-import { MAX_IDS } from "../formats/limits.js";
-import { formatPlan, formatPlanJson } from "../formats/plan.js";
-import { readScenario } from "../formats/scenario.js";
-import { readYaml } from "../formats/yaml.js";
-import { makePlan } from "../plan/plan.js";
-import { planReport } from "../report/plan.js";
+import { UsageError } from "../base/errors.js";
+import { readAnchors } from "../files/anchors.js";
+import { inputName } from "../files/input.js";
+import { MAX_IDS } from "../files/limits.js";
+import { formatPlan, formatPlanJson } from "../files/plan.js";
+import { readYaml } from "../files/yaml.js";
 import { BUILT_IN_SCENARIOS, DEFAULT_SCENARIO } from "../sim/built-in.js";
+import { readScenario } from "../sim/scenario-file.js";
 import { scenarioSchema } from "../sim/scenario.js";
+import { makePlan } from "../site/plan/plan.js";
 import { type Site, siteSchema } from "../site/schema.js";
+import { planReport } from "../web/report/plan.js";
 import { integerParser, parseNumber } from "./options.js";
 import { reportOption, writeReport } from "./report.js";
 import { printWarning } from "./warnings.js";
@@ -52,10 +52,8 @@ async function runPlan(scenario: string | undefined, flags: PlanFlags): Promise<
   plan.warnings.forEach(printWarning);
 }
 
-export function addPlanCommand(program: Command): void {
-  program
-    .command("plan")
-    .description("predict a site's rate, serial load, duty cycle and error")
+export function define(command: Command): void {
+  command
     .argument("[scenario]", `a scenario file, or one of: ${[...BUILT_IN_SCENARIOS.keys()].join(", ")}`)
     .option("--site <file>", "site or scenario file (YAML)")
     .addOption(new Option("--anchors <file>", "anchor positions: anchor,x_m,y_m,z_m").conflicts("site"))

@@ -1,9 +1,9 @@
 /** The `--report` flag. */
 import { InvalidArgumentError, Option } from "commander";
-import { withOutput } from "../formats/output.js";
-import { formatReport } from "../report/html.js";
-import type { Report } from "../report/model.js";
-import type { Warn } from "../types.js";
+import type { Warn } from "../base/types.js";
+import { withOutput } from "../files/output.js";
+import { formatReport } from "../web/report/html.js";
+import type { Report } from "../web/report/model.js";
 import { printWarning } from "./warnings.js";
 
 /** Insists on the ending, so that `eval --report a.csv b.csv` cannot replace a.csv. */

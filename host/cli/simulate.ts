@@ -1,26 +1,21 @@
 import { type Command, Option } from "commander";
-import { InputError, UsageError } from "../errors.js";
-import { openOutput, type Output } from "../formats/output.js";
-import { readKey } from "../formats/key.js";
-import { openRecording, type Recording } from "../formats/recording.js";
-import { readScenario } from "../formats/scenario.js";
-import { PcapWriter } from "../outputs/pcap.js";
+import { InputError, UsageError } from "../base/errors.js";
+import { createCalibratedEstimator } from "../estimate/calibrate/apply.js";
+import { readKey } from "../files/key.js";
+import { openOutput, type Output } from "../files/output.js";
 import { failingOnCoreFault } from "../sim/core-watch.js";
 import { createFirmwareEngine } from "../sim/firmware/engine.js";
+import { PcapWriter } from "../sim/pcap.js";
 import { HardwareFault } from "../sim/radio-port.js";
+import { openRecording, type Recording } from "../sim/recording.js";
+import { readScenario } from "../sim/scenario-file.js";
 import { Scoreboard } from "../sim/scoreboard.js";
 import { type SerialServer, serveSerial } from "../sim/serial-server.js";
 import { Simulation, type Step } from "../sim/simulation.js";
+import { solveOptionsOf, trackSimulation } from "../sim/tracking.js";
 import { stopSignal } from "./interrupt.js";
 import { integerParser } from "./options.js";
-import {
-  addSimulationOptions,
-  coreOf,
-  describeRun,
-  type SimulationFlags,
-  trackSimulation,
-  wasmEngineWith,
-} from "./simulation.js";
+import { addSimulationOptions, coreOf, describeRun, type SimulationFlags, wasmEngineWith } from "./simulation.js";
 import { printWarning as warn } from "./warnings.js";
 
 /** Long enough for every radio's clock to wrap. */
@@ -66,7 +61,8 @@ async function simulate(scenario: string, flags: Flags): Promise<void> {
       await pcap?.flush(simulation.timeS);
     };
     const seconds = flags.seconds ?? (isLive ? Infinity : DEFAULT_SECONDS);
-    await trackSimulation(simulation, { seconds, isLive, signal }, onStep, [scoreboard]);
+    const estimator = createCalibratedEstimator(solveOptionsOf(simulation, warn));
+    await trackSimulation(simulation, { seconds, isLive, signal }, onStep, [scoreboard], estimator);
     await pcap?.flush(Infinity);
     recording?.commit();
     pcapFile?.commit();
@@ -83,10 +79,8 @@ function explainFault(error: unknown): never {
   throw error instanceof HardwareFault ? new InputError(`hardware fault: ${error.message}`) : error;
 }
 
-export function addSimulateCommand(program: Command): void {
-  addSimulationOptions(
-    program.command("simulate").description("run a simulated site, and save or serve its serial line"),
-  )
+export function define(command: Command): void {
+  addSimulationOptions(command)
     .addOption(
       new Option("--engine <name>", "run the core alone, or the whole firmware on emulated boards")
         .choices(["wasm", "firmware"])

@@ -1,19 +1,13 @@
 /** What `demo` and `simulate` share. */
 import { Argument, type Command } from "commander";
-import { type CalibratedSolveOptions, createCalibratedEstimator } from "../calibrate/apply.js";
-import { type Core, openCore } from "../formats/core.js";
-import { formatErrorTable } from "../formats/evaluation.js";
-import { runPipeline, type Sink } from "../pipeline.js";
+import { type Core, openCore } from "../files/core.js";
+import { formatErrorTable } from "../files/evaluation.js";
 import { BUILT_IN_SCENARIOS, DEFAULT_SCENARIO } from "../sim/built-in.js";
 import type { EngineFactory } from "../sim/engine.js";
-import { type RunOptions, runSteps } from "../sim/run.js";
 import type { Scoreboard } from "../sim/scoreboard.js";
-import type { Simulation, Step } from "../sim/simulation.js";
+import type { Simulation } from "../sim/simulation.js";
 import { createWasmEngine } from "../sim/wasm-engine.js";
-import { anchorsOf, setDelayTicksOf } from "../site/schema.js";
-import type { Range } from "../types.js";
 import { integerParser, parsePositiveNumber } from "./options.js";
-import { printWarning } from "./warnings.js";
 
 export interface SimulationFlags {
   seconds?: number;
@@ -36,34 +30,6 @@ export async function coreOf(flags: SimulationFlags): Promise<Core | undefined> 
 
 export function wasmEngineWith(core: Core | undefined): EngineFactory {
   return (world, onSerial) => createWasmEngine(world, onSerial, core?.module);
-}
-
-export function solveOptionsOf({ scenario }: Simulation): CalibratedSolveOptions {
-  return {
-    anchors: anchorsOf(scenario),
-    side: scenario.side,
-    bounds: scenario.room,
-    calibration: scenario.calibration,
-    setDelayTicks: setDelayTicksOf(scenario),
-    warn: printWarning,
-  };
-}
-
-/** Runs the simulation as the pipeline's source. The solver sees what the serial line carried, and nothing else. */
-export function trackSimulation(
-  simulation: Simulation,
-  options: RunOptions,
-  onStep: (step: Step) => void | Promise<void>,
-  sinks: Sink[],
-  estimator = createCalibratedEstimator(solveOptionsOf(simulation)),
-): Promise<void> {
-  async function* source(): AsyncGenerator<Range[]> {
-    for await (const step of runSteps(simulation, options)) {
-      await onStep(step);
-      yield step.ranges;
-    }
-  }
-  return runPipeline(source(), estimator, sinks);
 }
 
 export function describeRun(simulation: Simulation, scoreboard: Scoreboard): string {

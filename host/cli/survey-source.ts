@@ -1,13 +1,13 @@
 /** Where `survey` and `calibrate delays` get their ranges: from a log, or live from the site. */
 import { type Command, Option } from "commander";
-import { UsageError } from "../errors.js";
-import { inputName } from "../formats/input.js";
-import { readLog } from "../formats/log.js";
-import { baudRatesFrom } from "../link/baud.js";
-import { connectorFor } from "../link/line.js";
-import { DEFAULT_TIMEOUT_S } from "../node/client.js";
-import { gatherSurveyRanges, type SurveyRanges } from "../node/survey.js";
-import { refusePaired } from "../range-kind.js";
+import { UsageError } from "../base/errors.js";
+import { refusePaired } from "../base/range-kind.js";
+import { baudRatesFrom } from "../boards/port/baud.js";
+import { connectorFor } from "../boards/port/line.js";
+import { DEFAULT_TIMEOUT_S } from "../boards/usb/client.js";
+import { gatherSurveyRanges, type SurveyRanges } from "../boards/usb/survey.js";
+import { inputName } from "../files/input.js";
+import { readLog } from "../files/log.js";
 import { timeoutOption } from "./options.js";
 import { printWarning as warn } from "./warnings.js";
 

@@ -1,13 +1,13 @@
 import type { Command } from "commander";
-import { RangeCorrector } from "../calibrate/apply.js";
-import { InputError, UsageError } from "../errors.js";
-import { readAnchors, readHeights } from "../formats/anchors.js";
-import { withOutput } from "../formats/output.js";
-import { readUnsurveyedSite } from "../formats/site.js";
-import { surveyedAnchorsWriter } from "../formats/writers.js";
+import { InputError, UsageError } from "../base/errors.js";
+import type { Point, Range } from "../base/types.js";
+import { RangeCorrector } from "../estimate/calibrate/apply.js";
+import { surveyAnchors } from "../estimate/survey/survey.js";
+import { readAnchors, readHeights } from "../files/anchors.js";
+import { withOutput } from "../files/output.js";
+import { readUnsurveyedSite } from "../files/site.js";
+import { surveyedAnchorsWriter } from "../files/writers.js";
 import { setDelayTicksOf } from "../site/schema.js";
-import { surveyAnchors } from "../survey/survey.js";
-import type { Point, Range } from "../types.js";
 import { addAnchorOptions, addCalibrationFiles, refuseSharedStandardInput, type SolveFlags } from "./options.js";
 import { addSourceOptions, loadRanges, type SourceFlags } from "./survey-source.js";
 import { printable, printWarning as warn } from "./warnings.js";
@@ -65,8 +65,7 @@ async function survey(log: string | undefined, flags: SurveyFlags): Promise<void
   console.error(`Frame: ${printable(result.frame)}.`);
 }
 
-export function addSurveyCommand(program: Command): void {
-  const command = program.command("survey").description("find the anchors' positions from their ranges to each other");
+export function define(command: Command): void {
   addAnchorOptions(addSourceOptions(command))
     .option("--heights <file>", "measured heights: anchor,z_m")
     .option("--mirror", "take the mirror image, which fits the ranges as well")

@@ -1,19 +1,22 @@
 import { type Command, Option } from "commander";
-import { InputError, UsageError } from "../errors.js";
-import { CaptureRecorder } from "../formats/capture.js";
-import { STANDARD_STREAM } from "../formats/input.js";
-import { KIT_BAUD_RATE } from "../link/baud.js";
-import { connectorFor, Line } from "../link/line.js";
-import { runLive } from "../link/live.js";
+import { InputError, UsageError } from "../base/errors.js";
+import { KIT_BAUD_RATE, trackBaudRates } from "../boards/port/baud.js";
+import { connectorFor, Line } from "../boards/port/line.js";
+import { runLive } from "../boards/tracking/live.js";
+import { trackFromBroker } from "../bridges/from-broker.js";
+import { LiveOutputs } from "../bridges/live-outputs.js";
+import { type OutputChoice } from "../bridges/output-choice.js";
+import { CaptureRecorder } from "../files/capture.js";
+import { STANDARD_STREAM } from "../files/input.js";
+import { createLogEstimator } from "../files/kits/log-estimator.js";
 import { BAUD_RATES } from "../site/schema.js";
-import type { ViewServer } from "../view/server.js";
-import { View } from "../view/view.js";
-import { trackFromBroker } from "./from-broker.js";
+import { warnOnPageToo, watchedBy } from "../web/live/feed.js";
+import type { ViewServer } from "../web/live/server.js";
+import { View } from "../web/live/view.js";
 import { stopSignal } from "./interrupt.js";
-import { createLogEstimator, trackBaudRates } from "./kits.js";
 import { addSolveOptions, integerParser, loadSolveOptions, parsePositiveNumber, type SolveFlags } from "./options.js";
-import { addOutputOptions, LiveOutputs, type OutputFlags } from "./outputs.js";
-import { addViewOptions, showView, type ViewFlags, wallClockS, warnOnPageToo } from "./view.js";
+import { addOutputOptions } from "./outputs.js";
+import { addViewOptions, showView, type ViewFlags, wallClockS } from "./view.js";
 import { printable, printWarning } from "./warnings.js";
 
 /** Node fires a longer timer at once. */
@@ -21,7 +24,7 @@ const MAX_TIMER_MS = 2 ** 31 - 1;
 /** The range of the Nucleo's UART, generously. */
 const parseBaud = integerParser(1200, 12_000_000);
 
-interface TrackFlags extends SolveFlags, ViewFlags, OutputFlags {
+interface TrackFlags extends SolveFlags, ViewFlags, OutputChoice {
   from?: string;
   port?: string;
   baud?: number;
@@ -29,6 +32,8 @@ interface TrackFlags extends SolveFlags, ViewFlags, OutputFlags {
   record?: string;
   seconds?: number;
 }
+
+const sayTracking = (name: string): void => console.error(`tracking on ${printable(name)}; Ctrl-C stops`);
 
 async function track(flags: TrackFlags): Promise<void> {
   if (flags.record === STANDARD_STREAM)
@@ -46,7 +51,7 @@ async function track(flags: TrackFlags): Promise<void> {
   const view = flags.view ? new View({ source, tags, room: options.bounds, clockS: wallClockS }) : undefined;
   const outputs = await LiveOutputs.open(flags, { options, site, inputs, warn: warnOnPageToo(printWarning, view) });
   const { warn } = outputs;
-  const estimator = createLogEstimator({ ...options, warn }, view);
+  const estimator = createLogEstimator({ ...options, warn }, watchedBy(view));
 
   const recorder = flags.record === undefined ? undefined : new CaptureRecorder(flags.record, warn);
   const stopper = new AbortController();
@@ -59,12 +64,15 @@ async function track(flags: TrackFlags): Promise<void> {
     if (view) server = await showView(view, flags, console.error);
     if (flags.from !== undefined) {
       stopInTime();
-      summary = await trackFromBroker(flags.from, flags, outputs, estimator, stopper.signal);
+      summary = await trackFromBroker(flags.from, flags, outputs, estimator, {
+        stop: stopper.signal,
+        onConnected: sayTracking,
+      });
       return;
     }
     const line = await Line.open(connect, warn, stopper.signal);
     const port = line.connectedTo ?? "";
-    console.error(`tracking on ${printable(port)}; Ctrl-C stops`);
+    sayTracking(port);
     stopInTime();
     const decoder = await runLive(line, {
       ...outputs.start(estimator),
@@ -78,14 +86,15 @@ async function track(flags: TrackFlags): Promise<void> {
   } finally {
     stop();
     server?.close();
-    await outputs.close(summary).finally(() => recorder?.close());
+    await outputs.close().finally(() => {
+      if (summary) console.error(outputs.summary(summary).map(printable).join("\n"));
+      return recorder?.close();
+    });
   }
 }
 
-export function addTrackCommand(program: Command): void {
-  const command = program
-    .command("track")
-    .description("print live positions from a board or another kit, as CSV")
+export function define(command: Command): void {
+  command
     .option("--port <port>", "serial port, or tcp://HOST:PORT (default: the Nucleo on USB)")
     .addOption(
       new Option("--from <url>", "solve the ranges that listeners publish to this MQTT broker").conflicts([

@@ -1,12 +1,8 @@
 /** What the commands that show the live page share. */
 import { spawn } from "node:child_process";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { type CalibratedSolveOptions, createCalibratedEstimator } from "../calibrate/apply.js";
-import type { Estimator } from "../pipeline.js";
-import { createEstimator } from "../solve/estimator.js";
-import type { Warn } from "../types.js";
-import { DEFAULT_VIEW_PORT, serveView, type ViewAddress, type ViewServer } from "../view/server.js";
-import type { View } from "../view/view.js";
+import { DEFAULT_VIEW_PORT, serveView, type ViewAddress, type ViewServer } from "../web/live/server.js";
+import type { View } from "../web/live/view.js";
 
 export interface ViewFlags {
   view?: boolean;
@@ -32,22 +28,6 @@ export function addViewOptions(command: Command, description?: string): Command 
   return command
     .addOption(address.argParser(parseAddress).implies({ view: true }))
     .option("--no-open", "do not open the page in a browser");
-}
-
-/** A warning also goes to the page, if there is one. */
-export function warnOnPageToo(warn: Warn, view: View | undefined): Warn {
-  return (warning) => {
-    warn(warning);
-    view?.history.warn(warning);
-  };
-}
-
-/** The usual estimator, which also keeps the view up to date if there is one. */
-export function createViewedEstimator(options: CalibratedSolveOptions, view: View | undefined): Estimator {
-  return createCalibratedEstimator(options, (corrected) => {
-    const estimator = createEstimator(corrected);
-    return view?.watch(estimator, corrected.anchors) ?? estimator;
-  });
 }
 
 function openOnDesktop(url: string): void {

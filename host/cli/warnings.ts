@@ -1,5 +1,5 @@
-import { hidePasswords } from "../outputs/passwords.js";
-import type { Warn } from "../types.js";
+import { hidePasswords } from "../base/passwords.js";
+import type { Warn } from "../base/types.js";
 
 /** Hides passwords, and spells out control characters so that a file's text can neither steer the terminal nor forge a line. */
 export function printable(text: string): string {

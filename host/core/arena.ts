@@ -1,6 +1,6 @@
-/** How much of a board's RAM a module takes once wasm3 has compiled it. test/modules holds this to the real thing. */
-import { CORE_MEMORY_BYTES } from "../layout/index.js";
-import { sum } from "../numbers.js";
+/** How much of a board's RAM a module takes once wasm3 has compiled it. test/core holds this to the real thing. */
+import { CORE_MEMORY_BYTES } from "../base/layout/index.js";
+import { sum } from "../base/numbers.js";
 import { CODE_PAGE_BYTES, CodePages } from "./code-pages.js";
 import { compileFunction, type FunctionCost } from "./compiler-model.js";
 import type { Contents } from "./contents.js";

@@ -1,5 +1,5 @@
-import { InputError } from "../errors.js";
-import { CORE_MEMORY_BYTES } from "../layout/index.js";
+import { InputError } from "../base/errors.js";
+import { CORE_MEMORY_BYTES } from "../base/layout/index.js";
 import { builtInCore, instantiate } from "./module.js";
 
 interface ReplayExports {

@@ -1,5 +1,5 @@
 /** Whether a board would load a module. wasm3 validates nothing, so this comes first. See docs/runtime.md. */
-import { InputError } from "../errors.js";
+import { InputError } from "../base/errors.js";
 import {
   CORE_ARENA_BYTES,
   CORE_MEMORY_BYTES,
@@ -8,7 +8,7 @@ import {
   Mailbox,
   MAX_MODULE_BYTES,
   MAX_CORE_STACK_HEIGHT,
-} from "../layout/index.js";
+} from "../base/layout/index.js";
 import { estimateCompiled } from "./arena.js";
 import { type Contents, readContents } from "./contents.js";
 import { findMissingFeature, findOutsideMemory, functionName } from "./features.js";

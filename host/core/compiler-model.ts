@@ -2,7 +2,7 @@
  * Follows wasm3's compiler through a function, and counts what it would emit. An operand is in a slot of the frame or
  * in one of two registers. An operation takes a word, and another for each slot or immediate that it names.
  */
-import { CORE_MEMORY_BYTES } from "../layout/index.js";
+import { CORE_MEMORY_BYTES } from "../base/layout/index.js";
 import type { CodePages } from "./code-pages.js";
 import type { Body, Contents, Instruction } from "./contents.js";
 import { Frame, REGISTER, SLOTS_PER_ARGUMENT } from "./frame.js";

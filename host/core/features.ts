@@ -1,5 +1,5 @@
 /** The parts of Wasm that Node runs and a board does not. */
-import { CORE_MEMORY_BYTES } from "../layout/index.js";
+import { CORE_MEMORY_BYTES } from "../base/layout/index.js";
 import type { Contents, Instruction, Signature } from "./contents.js";
 
 /** By the first and last opcode. Whatever is not here is in the board's wasm3. */

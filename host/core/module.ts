@@ -1,8 +1,7 @@
-import { readFileSync } from "node:fs";
-import { InputError } from "../errors.js";
-import { packagePath } from "../paths.js";
+import { instantiateSync } from "@assemblyscript/loader";
+import { CORE_BASE64 } from "#core-base64";
+import { InputError } from "../base/errors.js";
 
-export const BUILT_IN_CORE_PATH = packagePath("build/core.wasm");
 /** The counter of a module that has been through `meter`. */
 export const STEPS_EXPORT = "uwbloc steps left";
 /** Calls and turns of loops. Each costs a board some fuel, so nothing that a board would finish is stopped here. */
@@ -10,8 +9,9 @@ const MAX_STEPS = 200_000;
 
 let builtIn: WebAssembly.Module | undefined;
 
+/** The build also writes the core as a module of JavaScript, so that the estimators need no file system. */
 export function builtInCoreBytes(): Uint8Array<ArrayBuffer> {
-  return readFileSync(BUILT_IN_CORE_PATH);
+  return Uint8Array.from(atob(CORE_BASE64), (character) => character.charCodeAt(0));
 }
 
 /** The compiled core that ships with this package: the same bytes that the firmware carries. */
@@ -21,7 +21,7 @@ export function builtInCore(): WebAssembly.Module {
 
 /** The exports of a new instance. Those of a metered module throw an InputError if they trap or do not return. */
 export function instantiate(module: WebAssembly.Module, name = "the core"): WebAssembly.Exports {
-  const { exports } = new WebAssembly.Instance(module);
+  const { exports } = instantiateSync<WebAssembly.Exports>(module);
   const steps = exports[STEPS_EXPORT];
   if (!(steps instanceof WebAssembly.Global)) return exports;
 

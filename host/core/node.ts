@@ -1,4 +1,4 @@
-import { InputError } from "../errors.js";
+import { InputError } from "../base/errors.js";
 import {
   type CoreEvent,
   CoreInput,
@@ -7,9 +7,9 @@ import {
   MAX_CORE_MESSAGE_BYTES,
   MAX_FRAME_BYTES,
   Reception,
-} from "../layout/index.js";
-import type { Bound, RecordOf } from "../layout/struct.js";
-import type { NodeSettings } from "../site/node-settings.js";
+  type Settings,
+} from "../base/layout/index.js";
+import type { Bound, RecordOf } from "../base/layout/struct.js";
 import { instantiate } from "./module.js";
 
 /** What the core asks for after an event. Times are 40-bit radio time. */
@@ -42,7 +42,7 @@ export class CoreNode {
   readonly #reception: Bound<typeof Reception>;
   readonly #output: Bound<typeof CoreOutput>;
 
-  constructor(module: WebAssembly.Module, settings: NodeSettings, seed: number) {
+  constructor(module: WebAssembly.Module, settings: RecordOf<typeof Settings>, seed: number) {
     this.#exports = instantiate(module, `the core of node ${settings.id}`) as unknown as CoreExports;
     const place = [this.#exports.memory.buffer, this.#exports.mailboxAddress(), Mailbox.size] as const;
     this.#view = new DataView(...place);

@@ -1,9 +1,9 @@
 /** The air that both engines share: geometry, walls, signal levels, collisions and loss. Times are true seconds. */
-import { DataRate, LIGHT_IN_AIR_M_PER_S, TICKS_PER_S } from "../layout/index.js";
-import { distanceM } from "../numbers.js";
-import { freeSpaceLevelDbm } from "../radio/level.js";
-import { afterMarkerS, beforeMarkerS, type RadioMode } from "../radio/mode.js";
-import type { Point } from "../types.js";
+import { DataRate, LIGHT_IN_AIR_M_PER_S, TICKS_PER_S } from "../base/layout/index.js";
+import { distanceM } from "../base/numbers.js";
+import { freeSpaceLevelDbm } from "../base/radio/level.js";
+import { afterMarkerS, beforeMarkerS, type RadioMode } from "../base/radio/mode.js";
+import type { Point } from "../base/types.js";
 import type { Crystal } from "./clock.js";
 import type { Random } from "./random.js";
 import { BRICK_PARTITION, crosses, extraPathM, type Wall } from "./walls.js";

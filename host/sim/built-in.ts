@@ -1,5 +1,5 @@
-import { FAST_BAUD } from "../layout/index.js";
-import { TYPICAL_ANTENNA_DELAY_TICKS } from "../site/node-settings.js";
+import { FAST_BAUD } from "../base/layout/index.js";
+import { TYPICAL_ANTENNA_DELAY_TICKS } from "../base/radio/antenna-delay.js";
 import type { ScenarioInput } from "./scenario.js";
 
 type Xyz = [number, number, number];

@@ -1,4 +1,4 @@
-import { STAMP_BITS, TICKS_PER_S } from "../layout/index.js";
+import { STAMP_BITS, TICKS_PER_S } from "../base/layout/index.js";
 import type { Wander } from "./wander.js";
 
 export const WRAP_TICKS = 2 ** STAMP_BITS;

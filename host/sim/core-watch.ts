@@ -1,7 +1,7 @@
-import { InputError } from "../errors.js";
-import { CoreFault, MessageType, StatusMessage } from "../layout/index.js";
-import { explainStatus } from "../link/status.js";
-import { WireDecoder } from "../link/wire.js";
+import { InputError } from "../base/errors.js";
+import { CoreFault, MessageType, StatusMessage } from "../base/layout/index.js";
+import { WireDecoder } from "../wire/framing.js";
+import { explainStatus } from "../wire/status.js";
 import type { EngineFactory } from "./engine.js";
 
 /**

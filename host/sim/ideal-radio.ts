@@ -1,5 +1,5 @@
-import { SEND_STEP_BITS } from "../layout/index.js";
-import { afterMarkerS, beforeMarkerS } from "../radio/mode.js";
+import { SEND_STEP_BITS } from "../base/layout/index.js";
+import { afterMarkerS, beforeMarkerS } from "../base/radio/mode.js";
 import { type Arrival, isSameMode, type Transmission } from "./air.js";
 import { WRAP_TICKS, wrapTicks } from "./clock.js";
 import type { Board, World } from "./engine.js";

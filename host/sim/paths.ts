@@ -1,6 +1,6 @@
 /** Where simulated boards are at each moment. */
-import { distanceM } from "../numbers.js";
-import type { Bounds, Point } from "../types.js";
+import { distanceM } from "../base/numbers.js";
+import type { Bounds, Point } from "../base/types.js";
 import type { Random } from "./random.js";
 
 export type Path = (timeS: number) => Point;

@@ -1,10 +1,10 @@
 /** What a DW1000 measures of a frame: its stamp, with bias and noise, and its quality registers. */
+import { DataRate, LEVEL_OFFSET_PRF16_DB, LEVEL_OFFSET_PRF64_DB, METRES_PER_TICK } from "../base/layout/index.js";
+import { biasByTrueLevel } from "../base/radio/bias.js";
+import { type Curve, interpolate } from "../base/radio/curve.js";
+import { reportedLevelDbm } from "../base/radio/level.js";
+import { CHANNELS, preambleSymbolS, type RadioMode } from "../base/radio/mode.js";
 import type { FrameQuality } from "../core/node.js";
-import { DataRate, LEVEL_OFFSET_PRF16_DB, LEVEL_OFFSET_PRF64_DB, METRES_PER_TICK } from "../layout/index.js";
-import { biasByTrueLevel } from "../radio/bias.js";
-import { type Curve, interpolate } from "../radio/curve.js";
-import { reportedLevelDbm } from "../radio/level.js";
-import { CHANNELS, preambleSymbolS, type RadioMode } from "../radio/mode.js";
 import type { Arrival } from "./air.js";
 import type { Random } from "./random.js";
 

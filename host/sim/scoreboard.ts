@@ -1,6 +1,6 @@
-import { summariseErrors, difference, type ErrorSummary } from "../evaluate/statistics.js";
-import type { Sink } from "../pipeline.js";
-import type { Fix, Point } from "../types.js";
+import type { Sink } from "../base/pipeline.js";
+import type { Fix, Point } from "../base/types.js";
+import { summariseErrors, difference, type ErrorSummary } from "../estimate/evaluate/statistics.js";
 import type { Simulation } from "./simulation.js";
 
 /** Ten minutes of one tag at the usual rate: a demo may run for days, and must not grow. */

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
-import { InputError } from "../errors.js";
+import { InputError } from "../base/errors.js";
 
 const LOOPBACK = "127.0.0.1";
 /** About ten seconds of the fastest line. A client further behind loses bytes, as it would on a real one. */

@@ -1,6 +1,6 @@
 /** A running scenario, seen from the host's end of the USB cable. */
-import { RangeDecoder } from "../link/ranges.js";
-import type { Point, Position, Range, Warn } from "../types.js";
+import type { Point, Position, Range, Warn } from "../base/types.js";
+import { RangeDecoder } from "../wire/ranges.js";
 import type { Board, Engine, EngineFactory, World } from "./engine.js";
 import type { Scenario } from "./scenario.js";
 import { createWasmEngine } from "./wasm-engine.js";

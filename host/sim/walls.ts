@@ -1,4 +1,4 @@
-import type { Point } from "../types.js";
+import type { Point } from "../base/types.js";
 
 /** Upright and from floor to ceiling, between two points of the floor plan. */
 export interface Wall {

@@ -1,7 +1,6 @@
 /** The `wasm` engine: each board is an instance of the compiled core on an ideal radio, and takes no time to think. */
-import { builtInCore } from "../core/module.js";
-import { CoreNode, type CoreResult } from "../core/node.js";
-import { InputError } from "../errors.js";
+import { crc32 } from "../base/crc32.js";
+import { InputError } from "../base/errors.js";
 import {
   Command,
   CommandResult,
@@ -9,10 +8,11 @@ import {
   MessageType,
   ReplyMessage,
   SERIAL_BUFFER_BYTES,
-} from "../layout/index.js";
-import { crc32 } from "../link/crc32.js";
-import { encodeMessage, WireDecoder } from "../link/wire.js";
+} from "../base/layout/index.js";
+import { builtInCore } from "../core/module.js";
+import { CoreNode, type CoreResult } from "../core/node.js";
 import { BITS_PER_SERIAL_BYTE } from "../site/schedule.js";
+import { encodeMessage, WireDecoder } from "../wire/framing.js";
 import type { Board, Engine, SerialListener, World } from "./engine.js";
 import { EventQueue } from "./event-queue.js";
 import { IdealRadio } from "./ideal-radio.js";

@@ -1,7 +1,7 @@
 /** Builds a scenario's boards and air. */
-import { CHIP_ID_BYTES } from "../layout/index.js";
+import { CHIP_ID_BYTES } from "../base/layout/index.js";
+import type { Bounds, Point } from "../base/types.js";
 import { DEFAULT_LISTENER_ID, nodeSettings } from "../site/node-settings.js";
-import type { Bounds, Point } from "../types.js";
 import { Air } from "./air.js";
 import { Crystal } from "./clock.js";
 import type { Board, World } from "./engine.js";

@@ -1,6 +1,6 @@
 /** The timing of TDoA's beat, which holds a Sync, two Blinks and some anchors' Batches. See docs/tdoa.md. */
-import { Batch, FrameHeader, MAX_BATCH_STAMPS, SECONDS_PER_UUS, Stamp, Sync } from "../layout/index.js";
-import { afterMarkerS, airTimeS, beforeMarkerS, type RadioMode, RECEIVER_START_S } from "../radio/mode.js";
+import { Batch, FrameHeader, MAX_BATCH_STAMPS, SECONDS_PER_UUS, Stamp, Sync } from "../base/layout/index.js";
+import { afterMarkerS, airTimeS, beforeMarkerS, type RadioMode, RECEIVER_START_S } from "../base/radio/mode.js";
 import { HEAR_BATCH_S, loadS, readOutS, STAMP_S, SYNC_S, toUus, WRITE_BATCH_S } from "./processing.js";
 
 export const BLINKS_PER_BEAT = 2;

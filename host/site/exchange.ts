@@ -1,6 +1,6 @@
 /** The timing of one exchange of Poll, Responses and Final, from the radio mode and the boards' processing times. */
-import { Echo, Final, Poll, RangeReport, Response } from "../layout/index.js";
-import { afterMarkerS, airTimeS, beforeMarkerS, type RadioMode, RECEIVER_START_S } from "../radio/mode.js";
+import { Echo, Final, Poll, RangeReport, Response } from "../base/layout/index.js";
+import { afterMarkerS, airTimeS, beforeMarkerS, type RadioMode, RECEIVER_START_S } from "../base/radio/mode.js";
 import { answerS, chooseS, composeS, HEAR_S, loadS, RANGE_S, readOutS, toUus } from "./processing.js";
 
 export interface ExchangeShape {

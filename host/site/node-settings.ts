@@ -1,11 +1,20 @@
 /** From a site file to the settings that each of its boards is given. */
-import { addBiasRows } from "../calibrate/bias-rows.js";
-import { InputError } from "../errors.js";
-import { BankKind, BiasIndex, BROADCAST_ID, Calibrated, MAX_BIAS_ROWS, Role, type Settings } from "../layout/index.js";
-import type { RecordOf } from "../layout/struct.js";
-import { biasByDistance, biasByReportedLevel, THESIS_BIAS_BY_DISTANCE } from "../radio/bias.js";
-import type { Curve } from "../radio/curve.js";
-import type { RadioMode } from "../radio/mode.js";
+import { InputError } from "../base/errors.js";
+import {
+  BankKind,
+  BiasIndex,
+  BROADCAST_ID,
+  Calibrated,
+  MAX_BIAS_ROWS,
+  Role,
+  type Settings,
+} from "../base/layout/index.js";
+import type { RecordOf } from "../base/layout/struct.js";
+import { TYPICAL_ANTENNA_DELAY_TICKS } from "../base/radio/antenna-delay.js";
+import { biasByDistance, biasByReportedLevel, THESIS_BIAS_BY_DISTANCE } from "../base/radio/bias.js";
+import type { Curve } from "../base/radio/curve.js";
+import type { RadioMode } from "../base/radio/mode.js";
+import { addBiasRows } from "../estimate/calibrate/bias-rows.js";
 import { radioModeOf } from "./radio-mode.js";
 import { planSite } from "./schedule.js";
 import type { UnsurveyedSite } from "./schema.js";
@@ -13,8 +22,6 @@ import { timetableOf } from "./timetable.js";
 
 export type NodeSettings = RecordOf<typeof Settings>;
 
-/** Each way; the value in Decawave's examples. Real modules differ from it by up to about 50 ticks. */
-export const TYPICAL_ANTENNA_DELAY_TICKS = 16436;
 /** A listener never ranges, so its id need not be in the site file. */
 export const DEFAULT_LISTENER_ID = 0;
 

@@ -3,7 +3,7 @@
  * emulator, at 2 cycles an instruction, plus about a fifth. `npm run bench -- rates` shows the slack that is left.
  */
 
-import { SECONDS_PER_UUS } from "../layout/index.js";
+import { SECONDS_PER_UUS } from "../base/layout/index.js";
 
 const US = 1e-6;
 /** One byte at the SPI clock of 10.5 MHz, with the pause that the processor leaves after it. */

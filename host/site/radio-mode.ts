@@ -1,5 +1,5 @@
-import { InputError } from "../errors.js";
-import { CHANNELS, type RadioMode, RATES } from "../radio/mode.js";
+import { InputError } from "../base/errors.js";
+import { CHANNELS, type RadioMode, RATES } from "../base/radio/mode.js";
 import type { Site } from "./schema.js";
 
 export function radioModeOf(radio: Site["radio"]): RadioMode {

@@ -1,8 +1,8 @@
 /** Fits a site's tags into a cycle of slots, within the air, the serial line and the duty-cycle rules. */
-import { InputError } from "../errors.js";
-import { DUTY_PERIODS_PER_FRAME, HealthMessage, MAX_ANCHORS, MAX_TAGS, RangeMessage } from "../layout/index.js";
-import { DUTY_BURST_S, SECONDS_PER_UUS, Stamp, StampsMessage, UUS_SHIFT } from "../layout/index.js";
-import { bytesOnLine } from "../link/wire.js";
+import { InputError } from "../base/errors.js";
+import { DUTY_PERIODS_PER_FRAME, HealthMessage, MAX_ANCHORS, MAX_TAGS, RangeMessage } from "../base/layout/index.js";
+import { DUTY_BURST_S, SECONDS_PER_UUS, Stamp, StampsMessage, UUS_SHIFT } from "../base/layout/index.js";
+import { bytesOnLine } from "../wire/framing.js";
 import { type Beat, beatsInCycle, BLINKS_PER_BEAT, planBeat } from "./beats.js";
 import { type Exchange, planExchange } from "./exchange.js";
 import { radioModeOf } from "./radio-mode.js";

@@ -1,8 +1,8 @@
 /** The site file: one description of a room's anchors, tags and radio, for every command. See docs/site.md. */
 import { z } from "zod";
-import type { Calibration } from "../calibrate/calibration.js";
-import { BROADCAST_ID, DEFAULT_BAUD, FAST_BAUD, MAX_ANCHORS_PER_ROUND } from "../layout/index.js";
-import type { Anchor, Point } from "../types.js";
+import { BROADCAST_ID, DEFAULT_BAUD, FAST_BAUD, MAX_ANCHORS_PER_ROUND } from "../base/layout/index.js";
+import type { Anchor, Point } from "../base/types.js";
+import type { Calibration } from "../estimate/calibrate/calibration.js";
 
 export const SITE_VERSION = 1;
 export const BAUD_RATES = [DEFAULT_BAUD, FAST_BAUD] as const;

@@ -1,8 +1,8 @@
 /** One node's part of a site's plan. */
-import { InputError } from "../errors.js";
-import { Beats, METRES_PER_TICK, Schedule, type Settings } from "../layout/index.js";
-import type { RecordOf } from "../layout/struct.js";
-import { distanceM } from "../numbers.js";
+import { InputError } from "../base/errors.js";
+import { Beats, METRES_PER_TICK, Schedule, type Settings } from "../base/layout/index.js";
+import type { RecordOf } from "../base/layout/struct.js";
+import { distanceM } from "../base/numbers.js";
 import { blinkUusOf } from "./beats.js";
 import { dutyCostUus, type SitePlan, type TdoaPlan, type TwoWayPlan } from "./schedule.js";
 import type { UnsurveyedSite } from "./schema.js";

@@ -1,15 +1,15 @@
-/** Runs the command line from source, as a user would. */
+/** Runs the command line as a user would. `npm run build` must have made it. */
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { expect } from "vitest";
-import { packagePath } from "../../host/paths.js";
-import { until } from "../link/pty.js";
+import { packagePath } from "../../host/base/paths.js";
+import { until } from "../boards/tracking/pty.js";
 
-const FROM_SOURCE = ["--import", "tsx", packagePath("host/cli/main.ts")];
+export const PROGRAM = packagePath("dist/cli/main.js");
 
 /** `onTestFinished` must be the test's own, since tests may run concurrently. */
-export function startProgram(onTestFinished, args, env = {}, program = FROM_SOURCE) {
-  const child = spawn(process.execPath, [...program, ...args], {
+export function startProgram(onTestFinished, args, env = {}) {
+  const child = spawn(process.execPath, [PROGRAM, ...args], {
     env: { ...process.env, ...env },
   });
   onTestFinished(() => void child.kill());
@@ -25,7 +25,7 @@ export function startProgram(onTestFinished, args, env = {}, program = FROM_SOUR
   return run;
 }
 
-export async function runProgram(onTestFinished, args, env, program) {
-  const run = startProgram(onTestFinished, args, env, program);
+export async function runProgram(onTestFinished, args, env) {
+  const run = startProgram(onTestFinished, args, env);
   return { status: await run.exit, stdout: run.stdout, stderr: run.stderr };
 }

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { packagePath } from "../../host/paths.js";
-import { scratchFile, scratchFolder } from "../formats/scratch.js";
+import { packagePath } from "../../host/base/paths.js";
+import { scratchFile, scratchFolder } from "../files/scratch.js";
 import { runProgram } from "./program.js";
 
 // The scenario is the site with its tag at rest at (2, 3, 1), and 20 rounds a second.

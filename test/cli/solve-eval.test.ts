@@ -3,17 +3,17 @@ import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
+import { packagePath } from "../../host/base/paths.js";
 import { printable } from "../../host/cli/warnings.js";
 import { createEstimator, estimate, readAnchors, readLog } from "../../host/index.js";
-import { packagePath } from "../../host/paths.js";
-import { scratchFile, scratchFolder } from "../formats/scratch.js";
+import { scratchFile, scratchFolder } from "../files/scratch.js";
 
 // The fixtures hold exact ranges to a tag at rest at (1.5, 2, 1), and positions off by (3, 4, 12) cm.
 const [ANCHORS, RANGES, POSITIONS, TRUTH] = ["anchors", "ranges", "positions", "truth"].map((name) =>
   packagePath(`test/fixtures/tables/${name}.csv`),
 );
 const LOG = readFileSync(RANGES, "utf8");
-const PROGRAM = ["--import", "tsx", packagePath("host/cli/main.ts")];
+const PROGRAM = [packagePath("dist/cli/main.js")];
 const uwbloc = (args, input) => spawnSync(process.execPath, [...PROGRAM, ...args], { input, encoding: "utf8" });
 const AT_THE_TAG = [1.5, 2, 1].map((value) => expect.closeTo(value, 2));
 const lastPoint = (csv) => csv.trimEnd().split("\n").at(-1).split(",").slice(2, 5).map(Number);

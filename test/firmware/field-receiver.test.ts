@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { FrameHeader, FrameKind, Poll } from "../../host/layout/index.js";
-import { airTimeS } from "../../host/radio/mode.js";
+import { FrameHeader, FrameKind, Poll } from "../../host/base/layout/index.js";
+import { airTimeS } from "../../host/base/radio/mode.js";
 import { lab } from "../../host/sim/built-in.js";
 import { Flag } from "../../host/sim/dw1000/status.js";
 import { errorsOf, largest, rangesOver, WRONG_RANGE_M } from "../sim/support.js";

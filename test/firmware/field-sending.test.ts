@@ -2,11 +2,18 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
-import { CoreInput, CoreOutput, FrameKind, Mailbox, MAX_FRAME_BYTES, TICKS_PER_S } from "../../host/layout/index.js";
+import {
+  CoreInput,
+  CoreOutput,
+  FrameKind,
+  Mailbox,
+  MAX_FRAME_BYTES,
+  TICKS_PER_S,
+} from "../../host/base/layout/index.js";
 import { buildImage } from "../../tools/firmware/image.js";
-import { coreWith, MAILBOX_AT } from "../runtime/modules.js";
 import { errorsOf, framesOf, largest, rangesOver, WRONG_RANGE_M } from "../sim/support.js";
 import { kindOf, rangingPair, ROUND_S, statusOf } from "./field-support.js";
+import { coreWith, MAILBOX_AT } from "./runtime/modules.js";
 import { emulate, lossesIn, pair } from "./support.js";
 
 it("field report 5: a slow processor misses sends by every margin, and each miss is counted and costs one range", () => {

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { FrameKind, RadioState, ResetCause } from "../../host/layout/index.js";
+import { FrameKind, RadioState, ResetCause } from "../../host/base/layout/index.js";
 import { framesOf, rangesOver } from "../sim/support.js";
 import { expectRangeWithin, kindOf, rangingPair, statusOf, stepUntil } from "./field-support.js";
 import { emulate, lossesIn, pair } from "./support.js";

@@ -1,5 +1,5 @@
 import { expect } from "vitest";
-import { Command, FrameHeader, StatusMessage } from "../../host/layout/index.js";
+import { Command, FrameHeader, StatusMessage } from "../../host/base/layout/index.js";
 import { errorsOf, largest, rangesOver, WRONG_RANGE_M } from "../sim/support.js";
 import { command, emulate, pair } from "./support.js";
 

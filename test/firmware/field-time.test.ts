@@ -1,8 +1,8 @@
 import { expect, it } from "vitest";
-import { Echo, Final, FrameKind, METRES_PER_TICK, TICKS_PER_S } from "../../host/layout/index.js";
-import { beforeMarkerS } from "../../host/radio/mode.js";
+import { Echo, Final, FrameKind, METRES_PER_TICK, TICKS_PER_S } from "../../host/base/layout/index.js";
+import { TYPICAL_ANTENNA_DELAY_TICKS } from "../../host/base/radio/antenna-delay.js";
+import { beforeMarkerS } from "../../host/base/radio/mode.js";
 import { Reg } from "../../host/sim/dw1000/registers.js";
-import { TYPICAL_ANTENNA_DELAY_TICKS } from "../../host/site/node-settings.js";
 import { errorsOf, framesOf, largest, longestGapS, mean, rangesOver, WRONG_RANGE_M } from "../sim/support.js";
 import { kindOf, rangingPair, ROUND_S, statusOf } from "./field-support.js";
 import { emulate, lossesIn, pair } from "./support.js";

@@ -1,9 +1,9 @@
 import { afterAll, beforeAll, expect, it, vi } from "vitest";
+import { CoreEvent, CoreOutput, Mailbox, Role } from "../../host/base/layout/index.js";
 import { builtInCoreBytes } from "../../host/core/module.js";
-import { CoreEvent, CoreOutput, Mailbox, Role } from "../../host/layout/index.js";
-import { Runtime } from "../runtime/runtime.js";
+import { surveyOver } from "../estimate/survey/support.js";
 import { rangesOver, simulateLab } from "../sim/support.js";
-import { surveyOver } from "../survey/support.js";
+import { Runtime } from "./runtime/runtime.js";
 
 const OUTPUT = [Mailbox.offsets.output, Mailbox.offsets.output + CoreOutput.size];
 

@@ -2,11 +2,11 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { ClockSource, CoreFault, Mailbox, CoreOutput, ResetCause, Role } from "../../host/layout/index.js";
+import { ClockSource, CoreFault, Mailbox, CoreOutput, ResetCause, Role } from "../../host/base/layout/index.js";
 import { BUILT_IN_SCENARIOS, lab } from "../../host/sim/built-in.js";
 import { buildImage } from "../../tools/firmware/image.js";
-import { coreWith, MAILBOX_AT } from "../runtime/modules.js";
 import { errorsOf, fixErrorsM, framesOf, largest, mean, rangesOver, rms, WRONG_RANGE_M } from "../sim/support.js";
+import { coreWith, MAILBOX_AT } from "./runtime/modules.js";
 import { emulate, lossesIn, pair } from "./support.js";
 
 const codesOf = (simulation) => simulation.warnings.map(({ code }) => code);

@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { expect, it, onTestFinished } from "vitest";
-import * as layout from "../../host/layout/index.js";
-import { WireDecoder } from "../../host/link/wire.js";
+import * as layout from "../../host/base/layout/index.js";
+import { WireDecoder } from "../../host/wire/framing.js";
 import { buildImage } from "../../tools/firmware/image.js";
 
 /** USART2 is the second serial port. */

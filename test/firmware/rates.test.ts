@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { FAST_BAUD } from "../../host/layout/index.js";
+import { FAST_BAUD } from "../../host/base/layout/index.js";
 import { lab } from "../../host/sim/built-in.js";
 import { planSite } from "../../host/site/schedule.js";
 import { RATE_TARGETS } from "../../tools/bench/rates.js";

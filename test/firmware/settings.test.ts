@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { Command, CommandResult, Role, SettingsState, StoredSettings } from "../../host/layout/index.js";
-import { crc32 } from "../../host/link/crc32.js";
+import { crc32 } from "../../host/base/crc32.js";
+import { Command, CommandResult, Role, SettingsState, StoredSettings } from "../../host/base/layout/index.js";
 import { rangesOver } from "../sim/support.js";
 import { command, emulate, pair } from "./support.js";
 
@@ -63,7 +63,7 @@ describe("settings in flash", () => {
     expect(simulation.hardware("1").flashOperations).toBe(0);
   });
 
-  // Every operation in turn, on a fake flash and under the sanitizers, is in test/sanitizers.
+  // Every operation in turn, on a fake flash and under the sanitizers, is in test/firmware/sanitizers.
   it.each([
     ["an append", false, 7],
     ["a change of sector", true, 13],

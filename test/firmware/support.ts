@@ -1,8 +1,8 @@
 import { onTestFinished } from "vitest";
-import { MessageType, ReplyMessage } from "../../host/layout/index.js";
-import { encodeMessage, WireDecoder } from "../../host/link/wire.js";
+import { MessageType, ReplyMessage } from "../../host/base/layout/index.js";
 import { lab } from "../../host/sim/built-in.js";
 import { createFirmwareEngine } from "../../host/sim/firmware/engine.js";
+import { encodeMessage, WireDecoder } from "../../host/wire/framing.js";
 import { simulate } from "../sim/support.js";
 
 /** A simulation on the firmware engine, closed when the test ends. `options` are the engine's, and the seed. */

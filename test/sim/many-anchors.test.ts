@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { MAX_ANCHORS, MAX_FRAME_BYTES } from "../../host/layout/index.js";
-import { distanceM } from "../../host/numbers.js";
+import { MAX_ANCHORS, MAX_FRAME_BYTES } from "../../host/base/layout/index.js";
+import { distanceM } from "../../host/base/numbers.js";
 import { lab } from "../../host/sim/built-in.js";
 import { planSite } from "../../host/site/schedule.js";
 import { siteSchema } from "../../host/site/schema.js";

@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
-import { airTimeS, beforeMarkerS } from "../../host/radio/mode.js";
+import { airTimeS, beforeMarkerS } from "../../host/base/radio/mode.js";
 import { lab } from "../../host/sim/built-in.js";
 import { Random } from "../../host/sim/random.js";
-import { createBoard } from "../../host/sim/world.js";
 import { createWasmEngine } from "../../host/sim/wasm-engine.js";
+import { createBoard } from "../../host/sim/world.js";
 import { planSite } from "../../host/site/schedule.js";
 import { byLink, errorsOf, framesOf, groupBy, largest, longestGapS, rangesOver } from "./support.js";
 import { simulate, simulateLab, WRONG_RANGE_M } from "./support.js";

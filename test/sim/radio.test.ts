@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
-import { DataRate } from "../../host/layout/index.js";
-import { freeSpaceLevelDbm } from "../../host/radio/level.js";
-import { airTimeS } from "../../host/radio/mode.js";
+import { DataRate } from "../../host/base/layout/index.js";
+import { freeSpaceLevelDbm } from "../../host/base/radio/level.js";
+import { airTimeS } from "../../host/base/radio/mode.js";
 
 // Worked by hand from the User Manual's symbol times; lengths include the CRC.
 it.each([

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { distanceM } from "../../host/numbers.js";
+import { distanceM } from "../../host/base/numbers.js";
 import { BUILT_IN_SCENARIOS } from "../../host/sim/built-in.js";
 import { byLink, errorsOf, fixErrorsM, largest, longestGapS, mean, rangesOver, rms } from "./support.js";
 import { simulate, simulateLab, WRONG_RANGE_M } from "./support.js";

@@ -1,9 +1,9 @@
-import { distanceM } from "../../host/numbers.js";
+import { distanceM } from "../../host/base/numbers.js";
+import { createEstimator } from "../../host/estimate/solve/estimator.js";
 import { lab } from "../../host/sim/built-in.js";
 import { scenarioSchema } from "../../host/sim/scenario.js";
 import { Simulation } from "../../host/sim/simulation.js";
 import { anchorsOf } from "../../host/site/schema.js";
-import { createEstimator } from "../../host/solve/estimator.js";
 
 export const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 export const rms = (values) => Math.sqrt(mean(values.map((value) => value * value)));

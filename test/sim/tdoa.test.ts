@@ -1,10 +1,10 @@
 import { describe, expect, it } from "vitest";
-import { FrameHeader, FrameKind, METRES_PER_TICK } from "../../host/layout/index.js";
-import { distanceM } from "../../host/numbers.js";
-import { makePlan } from "../../host/plan/plan.js";
-import { airTimeS } from "../../host/radio/mode.js";
+import { FrameHeader, FrameKind, METRES_PER_TICK } from "../../host/base/layout/index.js";
+import { distanceM } from "../../host/base/numbers.js";
+import { airTimeS } from "../../host/base/radio/mode.js";
 import { lab } from "../../host/sim/built-in.js";
 import { nodeSettings } from "../../host/site/node-settings.js";
+import { makePlan } from "../../host/site/plan/plan.js";
 import { unsurveyedSiteSchema } from "../../host/site/schema.js";
 import { builtIn } from "../../tools/bench/run.js";
 import { commonTimeErrorS, scoreTdoa, TDOA_SETTLING_S } from "../../tools/bench/tdoa.js";

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { TICKS_PER_S } from "../../host/layout/index.js";
+import { TICKS_PER_S } from "../../host/base/layout/index.js";
 import { Crystal } from "../../host/sim/clock.js";
 import { Random } from "../../host/sim/random.js";
 import { Wander } from "../../host/sim/wander.js";

@@ -2,8 +2,8 @@ import { spawnSync } from "node:child_process";
 import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { packagePath } from "../../host/paths.js";
-import { scratchFolder } from "../formats/scratch.js";
+import { packagePath } from "../../host/base/paths.js";
+import { scratchFolder } from "../files/scratch.js";
 
 const PRESENT = {
   gcc: "",

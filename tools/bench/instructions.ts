@@ -1,8 +1,8 @@
 /** ARM instructions for one range: an anchor's whole core event for a Final, on the real image in a running site. */
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { FrameHeader, FrameKind } from "../../host/layout/index.js";
-import { mean } from "../../host/numbers.js";
+import { FrameHeader, FrameKind } from "../../host/base/layout/index.js";
+import { mean } from "../../host/base/numbers.js";
 import type { Board } from "../../host/sim/engine.js";
 import { findSymbol, readElf } from "../../host/sim/firmware/elf.js";
 import type { FirmwareEngine } from "../../host/sim/firmware/engine.js";

@@ -1,6 +1,6 @@
 /** Lets the host's commands run against a simulation in this process, at whatever speed it has. */
 import { setImmediate } from "node:timers/promises";
-import type { Connect } from "../../host/link/connection.js";
+import type { Connect } from "../../host/boards/port/connection.js";
 import type { Simulation, Step } from "../../host/sim/simulation.js";
 
 /** A USB frame: the host hears and speaks no more often. */

@@ -1,7 +1,7 @@
 // How well the gap between total and first-path level tells blocked paths from clear ones, on labelled recordings.
 import { existsSync, readFileSync } from "node:fs";
-import { packagePath } from "../../host/paths.js";
-import { isObstructed } from "../../host/radio/obstruction.js";
+import { packagePath } from "../../host/base/paths.js";
+import { isObstructed } from "../../host/base/radio/obstruction.js";
 import type { Figure } from "./section.js";
 
 const HEADER = "true_m,range_m,rx_power_dbm,fp_power_dbm,condition";

@@ -1,6 +1,6 @@
 /** Fix rates and latency of the real image. */
-import { FrameHeader, FrameKind } from "../../host/layout/index.js";
-import { mean } from "../../host/numbers.js";
+import { FrameHeader, FrameKind } from "../../host/base/layout/index.js";
+import { mean } from "../../host/base/numbers.js";
 import type { FirmwareEngine } from "../../host/sim/firmware/engine.js";
 import type { Simulation } from "../../host/sim/simulation.js";
 import { builtIn, estimatorFor, missedDeadlines, score, withFirmware } from "./run.js";

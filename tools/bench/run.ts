@@ -1,13 +1,13 @@
 /** Runs a scenario, and scores what arrives through the serial line. Every figure is in simulated time. */
-import { distanceM, mean, rms } from "../../host/numbers.js";
-import type { Estimator } from "../../host/pipeline.js";
+import { distanceM, mean, rms } from "../../host/base/numbers.js";
+import type { Estimator } from "../../host/base/pipeline.js";
+import type { Fix } from "../../host/base/types.js";
+import { createEstimator } from "../../host/estimate/solve/estimator.js";
 import { BUILT_IN_SCENARIOS } from "../../host/sim/built-in.js";
 import { createFirmwareEngine, FirmwareEngine, type FirmwareOptions } from "../../host/sim/firmware/engine.js";
 import { type ScenarioInput, scenarioSchema } from "../../host/sim/scenario.js";
 import { Simulation } from "../../host/sim/simulation.js";
 import { anchorsOf } from "../../host/site/schema.js";
-import { createEstimator } from "../../host/solve/estimator.js";
-import type { Fix } from "../../host/types.js";
 
 /** Time for the boards to start, and for sixteen tags to find their slots. */
 export const SETTLING_S = 0.6;

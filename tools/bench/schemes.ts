@@ -1,7 +1,7 @@
 /** The ways of measuring, side by side in one room of eight anchors. See docs/schemes.md. */
-import { InputError } from "../../host/errors.js";
-import { FAST_BAUD } from "../../host/layout/index.js";
-import { airTimeS } from "../../host/radio/mode.js";
+import { InputError } from "../../host/base/errors.js";
+import { FAST_BAUD } from "../../host/base/layout/index.js";
+import { airTimeS } from "../../host/base/radio/mode.js";
 import { lab } from "../../host/sim/built-in.js";
 import { type Scenario, type ScenarioInput, scenarioSchema } from "../../host/sim/scenario.js";
 import { Simulation } from "../../host/sim/simulation.js";

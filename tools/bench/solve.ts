@@ -1,11 +1,11 @@
 // `uwbloc solve` as a user runs it: the built command, CSV to CSV, start-up included.
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
-import { withOutput } from "../../host/formats/output.js";
-import { anchorsWriter, rangesWriter } from "../../host/formats/writers.js";
-import { median } from "../../host/numbers.js";
-import { packagePath } from "../../host/paths.js";
-import type { Anchor, Range } from "../../host/types.js";
+import { median } from "../../host/base/numbers.js";
+import { packagePath } from "../../host/base/paths.js";
+import type { Anchor, Range } from "../../host/base/types.js";
+import { withOutput } from "../../host/files/output.js";
+import { anchorsWriter, rangesWriter } from "../../host/files/writers.js";
 import type { Figure } from "./section.js";
 
 const SHORT_LOG_RANGES = 1_000_000;

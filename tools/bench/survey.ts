@@ -1,18 +1,18 @@
 /** How well the survey and the calibration of antenna delays do, on sites whose delays the tool is not told. */
-import { Command, CoreCommand, METRES_PER_TICK } from "../../host/layout/index.js";
-import { RangeDecoder } from "../../host/link/ranges.js";
-import { encodeMessage } from "../../host/link/wire.js";
-import { distanceM, mean } from "../../host/numbers.js";
+import { Command, CoreCommand, METRES_PER_TICK } from "../../host/base/layout/index.js";
+import { distanceM, mean } from "../../host/base/numbers.js";
+import { TYPICAL_ANTENNA_DELAY_TICKS } from "../../host/base/radio/antenna-delay.js";
+import type { Range } from "../../host/base/types.js";
+import { LINK_BIAS_M } from "../../host/estimate/survey/adjust.js";
+import { measureDelays } from "../../host/estimate/survey/delays.js";
+import { surveyAnchors } from "../../host/estimate/survey/survey.js";
 import { lab } from "../../host/sim/built-in.js";
 import { Random } from "../../host/sim/random.js";
 import { scenarioSchema } from "../../host/sim/scenario.js";
 import { Simulation } from "../../host/sim/simulation.js";
-import { TYPICAL_ANTENNA_DELAY_TICKS } from "../../host/site/node-settings.js";
 import { anchorsOf } from "../../host/site/schema.js";
-import { LINK_BIAS_M } from "../../host/survey/adjust.js";
-import { measureDelays } from "../../host/survey/delays.js";
-import { surveyAnchors } from "../../host/survey/survey.js";
-import type { Range } from "../../host/types.js";
+import { encodeMessage } from "../../host/wire/framing.js";
+import { RangeDecoder } from "../../host/wire/ranges.js";
 import type { Figure } from "./section.js";
 
 const SITES = 20;

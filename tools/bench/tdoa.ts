@@ -1,6 +1,6 @@
 /** TDoA with a hundred tags on the `wasm` engine, and with fewer on the real image. */
-import { FrameHeader, FrameKind, LIGHT_IN_AIR_M_PER_S } from "../../host/layout/index.js";
-import { distanceM, rms } from "../../host/numbers.js";
+import { FrameHeader, FrameKind, LIGHT_IN_AIR_M_PER_S } from "../../host/base/layout/index.js";
+import { distanceM, rms } from "../../host/base/numbers.js";
 import { lab } from "../../host/sim/built-in.js";
 import { Random } from "../../host/sim/random.js";
 import { ReceiverModel } from "../../host/sim/receiver.js";

@@ -1,12 +1,12 @@
 /** How long a whole site takes to get a new core by radio, on the real image. */
 import { randomBytes } from "node:crypto";
+import { DIGEST_BYTES, METRES_PER_TICK } from "../../host/base/layout/index.js";
+import { Gateway } from "../../host/boards/management/gateway.js";
+import type { NodeResult } from "../../host/boards/management/outcomes.js";
+import { type CoreUpdate, updateCore } from "../../host/boards/management/update-core.js";
+import { Witness } from "../../host/boards/management/witness.js";
+import { withBoard } from "../../host/boards/usb/client.js";
 import { builtInCoreBytes } from "../../host/core/module.js";
-import { DIGEST_BYTES, METRES_PER_TICK } from "../../host/layout/index.js";
-import { Gateway } from "../../host/manage/gateway.js";
-import type { NodeResult } from "../../host/manage/outcomes.js";
-import { type CoreUpdate, updateCore } from "../../host/manage/update-core.js";
-import { Witness } from "../../host/manage/witness.js";
-import { withBoard } from "../../host/node/client.js";
 import { lab } from "../../host/sim/built-in.js";
 import { createFirmwareEngine, type FirmwareEngine } from "../../host/sim/firmware/engine.js";
 import { type ScenarioInput, scenarioSchema } from "../../host/sim/scenario.js";

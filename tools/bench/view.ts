@@ -2,8 +2,8 @@
 import { scenarioSchema } from "../../host/sim/scenario.js";
 import { Simulation } from "../../host/sim/simulation.js";
 import { anchorsOf } from "../../host/site/schema.js";
-import { DETAILS_MS, FRAME_MS, LINK_SPAN_S } from "../../host/view/messages.js";
-import { View } from "../../host/view/view.js";
+import { DETAILS_MS, FRAME_MS, LINK_SPAN_S } from "../../host/web/live/messages.js";
+import { View } from "../../host/web/live/view.js";
 import { builtIn, estimatorFor } from "./run.js";
 import type { Figure } from "./section.js";
 

@@ -4,7 +4,7 @@ import { createHash, randomUUID } from "node:crypto";
 import { existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
-import { packagePath } from "../../host/paths.js";
+import { packagePath } from "../../host/base/paths.js";
 
 /** A failure whose message says it all. */
 export class BuildError extends Error {}

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { basename, resolve } from "node:path";
-import { packagePath } from "../../host/paths.js";
+import { packagePath } from "../../host/base/paths.js";
 import { cLayout } from "../generate/c.js";
 import { cachedFile, cachedFolder, hashOf, runTool } from "./cache.js";
 import { inlineDispatch, type Wasm3 } from "./wasm3.js";

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { packagePath } from "../../host/paths.js";
+import { packagePath } from "../../host/base/paths.js";
 import { requireSystemPackages } from "../system.js";
 import { cachedFile, cachedFolder, runTool, writeAtomically } from "./cache.js";
 import { compileAll, filesUnder, GCC, readSource, TARGET_FLAGS } from "./compile.js";

@@ -1,6 +1,6 @@
 /** What an image must keep to. */
-import { InputError } from "../../host/errors.js";
-import { readCore } from "../../host/formats/core.js";
+import { InputError } from "../../host/base/errors.js";
+import { readCore } from "../../host/files/core.js";
 import { BuildError, runTool } from "./cache.js";
 
 export const STACK_BYTES = 8 * 1024;

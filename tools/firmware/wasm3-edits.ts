@@ -12,6 +12,19 @@ export interface Edit {
   times?: number;
 }
 
+/**
+ * The SHA-256 of each file that is edited, as it is in wasm3 0.5.0. An edit with `until` would also match a later version,
+ * and delete whatever had been added in between. Read every edit against the new source before changing one of these.
+ */
+export const PINNED_SOURCES: Record<string, string> = {
+  "m3_compile.c": "c1c9cefdf996d4c74f07e542811ec76e2855c7693d6b8883ae8fc5b8b0cb71a6",
+  "m3_compile.h": "e3345b18d52aece811d4c52966951f2f92a3a578d8c9299ace4750012761e9b7",
+  "m3_core.c": "393bd8838b2fb70e1d71ca7fb168800f43b2c78c67d07aa0b181f76bf7d0b56e",
+  "m3_exec.h": "2ac91a8bf058b4cc88619323033cc9597e5811009c1ff7d89a894531c2bc11d9",
+  "m3_exec_defs.h": "2f8e37a7c94468a0e14df798eb8d89b70ccdcc8f27eddd229de953943a28b042",
+  "m3_function.h": "41daa3b487c89b7b8628c173640b69ebe6db816e932c44b78e72a9c4147f37e6",
+};
+
 const include = (name: string): string => `\n#include "runtime/wasm3/${name}.h"\n`;
 const inFile = (file: string, edits: Omit<Edit, "file">[]): Edit[] => edits.map((edit) => ({ file, ...edit }));
 

@@ -1,10 +1,11 @@
+import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { CORE_MEMORY_BYTES, MAX_CORE_STACK_HEIGHT } from "../../host/base/layout/index.js";
+import { packagePath } from "../../host/base/paths.js";
 import { CODE_PAGE_BYTES } from "../../host/core/code-pages.js";
-import { CORE_MEMORY_BYTES, MAX_CORE_STACK_HEIGHT } from "../../host/layout/index.js";
-import { packagePath } from "../../host/paths.js";
 import { BuildError, cachedFolder } from "./cache.js";
-import { ALLOCATOR_EDITS, type Edit, TUNING_EDITS } from "./wasm3-edits.js";
+import { ALLOCATOR_EDITS, type Edit, PINNED_SOURCES, TUNING_EDITS } from "./wasm3-edits.js";
 
 const SOURCE = packagePath("node_modules/wasm3-source/cpp");
 const UNITS = ["code", "compile", "core", "env", "function", "module", "parse"].map((name) => `m3_${name}.c`);
@@ -19,21 +20,31 @@ export interface Wasm3 {
 
 const pattern = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&").replaceAll(" ", "\\s+");
 
-export function applyEdit(text: string, { file, find, until, put, times = 1 }: Edit): string {
+function applyEdit(text: string, { file, find, until, put, times = 1 }: Edit): string {
   const search = new RegExp(pattern(find) + (until ? `[^]*?(?=${pattern(until)})` : ""), "g");
   const found = text.match(search)?.length ?? 0;
   if (found !== times) throw new BuildError(`wasm3 has changed: ${file} has "${find}" ${found} times, not ${times}`);
   return text.replace(search, put);
 }
 
+/** Refuses any file but the very one that its edits were written for. */
+export function applyEdits(files: Record<string, string>, edits: readonly Edit[]): Record<string, string> {
+  const edited = { ...files };
+  for (const edit of edits) {
+    const hash = createHash("sha256").update(files[edit.file]).digest("hex");
+    if (hash !== PINNED_SOURCES[edit.file]) {
+      throw new BuildError(`wasm3 has changed: ${edit.file} is not the file that tools/firmware/wasm3-edits.ts pins`);
+    }
+    edited[edit.file] = applyEdit(edited[edit.file], edit);
+  }
+  return edited;
+}
+
 /** Makes an edited copy of wasm3 under build/. */
 export function prepareWasm3(stock: boolean): Wasm3 {
   const names = [...UNITS, ...readdirSync(SOURCE).filter((name) => name.endsWith(".h"))];
   const files = Object.fromEntries(names.map((name) => [name, readFileSync(join(SOURCE, name), "utf8")]));
-  for (const edit of [...ALLOCATOR_EDITS, ...(stock ? [] : TUNING_EDITS)]) {
-    files[edit.file] = applyEdit(files[edit.file], edit);
-  }
-  const folder = cachedFolder("wasm3", files);
+  const folder = cachedFolder("wasm3", applyEdits(files, [...ALLOCATOR_EDITS, ...(stock ? [] : TUNING_EDITS)]));
   const settings = {
     d_m3CodePageAlignSize: CODE_PAGE_BYTES,
     d_m3MaxFunctionStackHeight: MAX_CORE_STACK_HEIGHT,

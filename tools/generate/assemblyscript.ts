@@ -1,4 +1,4 @@
-import { type AnyStruct, type FieldType, sizeOf } from "../../host/layout/struct.js";
+import { type AnyStruct, type FieldType, sizeOf } from "../../host/base/layout/struct.js";
 import { declarations, GENERATED_NOTICE } from "./declarations.js";
 
 const SELF = "changetype<usize>(this)";
@@ -33,7 +33,7 @@ function constant([name, value]: [string, number]): string {
   return `export const ${name}: ${type} = ${value};`;
 }
 
-/** host/layout as AssemblyScript: classes that lie over raw memory and allocate nothing. */
+/** host/base/layout as AssemblyScript: classes that lie over raw memory and allocate nothing. */
 export function assemblyScriptLayout(): string {
   const { constants, enums, structs } = declarations();
   return [

@@ -1,4 +1,4 @@
-import type { AnyStruct, FieldType, Scalar } from "../../host/layout/struct.js";
+import type { AnyStruct, FieldType, Scalar } from "../../host/base/layout/struct.js";
 import { declarations, GENERATED_NOTICE } from "./declarations.js";
 
 const C_TYPES: Record<Scalar, string> = {
@@ -31,7 +31,7 @@ function enumeration([name, members]: [string, [string, number][]]): string {
   return `typedef enum { ${items.join(", ")} } ${name};`;
 }
 
-/** host/layout as a C header. Fields become snake_case, and `Role.Tag` becomes `ROLE_TAG`. */
+/** host/base/layout as a C header. Fields become snake_case, and `Role.Tag` becomes `ROLE_TAG`. */
 export function cLayout(): string {
   const { constants, enums, structs } = declarations();
   return [

@@ -1,5 +1,5 @@
-import * as layout from "../../host/layout/index.js";
-import { type AnyStruct, Struct } from "../../host/layout/struct.js";
+import * as layout from "../../host/base/layout/index.js";
+import { type AnyStruct, Struct } from "../../host/base/layout/struct.js";
 
 export interface Declarations {
   constants: [name: string, value: number][];
@@ -8,9 +8,9 @@ export interface Declarations {
   structs: AnyStruct[];
 }
 
-export const GENERATED_NOTICE = "// Generated from host/layout; do not edit.";
+export const GENERATED_NOTICE = "// Generated from host/base/layout; do not edit.";
 
-/** Sorts the exports of host/layout by what they become in other languages. */
+/** Sorts the exports of host/base/layout by what they become in other languages. */
 export function declarations(): Declarations {
   const constants: Declarations["constants"] = [];
   const enums: Declarations["enums"] = [];

@@ -1,4 +1,4 @@
-// Runs the firmware's parsers and storage on the host, under the sanitizers: see test/sanitizers.
+// Runs the firmware's parsers and storage on the host, under the sanitizers: see test/firmware/sanitizers.
 #pragma once
 #include <stdbool.h>
 #include <stddef.h>

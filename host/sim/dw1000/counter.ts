@@ -1,4 +1,4 @@
-import { TICKS_PER_S } from "../../layout/index.js";
+import { TICKS_PER_S } from "../../base/layout/index.js";
 import { type Crystal, WRAP_TICKS, wrapTicks } from "../clock.js";
 
 /** SYS_TIME and DX_TIME ignore their low 9 bits. */

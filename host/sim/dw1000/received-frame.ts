@@ -1,5 +1,5 @@
 /** Puts a received frame, its stamp and its quality into the registers. */
-import { DataRate } from "../../layout/index.js";
+import { DataRate } from "../../base/layout/index.js";
 import type { Arrival } from "../air.js";
 import { wrapTicks } from "../clock.js";
 import { floorToStep } from "./counter.js";

@@ -1,6 +1,6 @@
 /** Listening with a single buffer: one frame or one error, and then the receiver is off. */
-import { METRES_PER_TICK } from "../../layout/index.js";
-import { preambleSymbolS, type RadioMode, RATES, RECEIVER_START_S } from "../../radio/mode.js";
+import { METRES_PER_TICK } from "../../base/layout/index.js";
+import { preambleSymbolS, type RadioMode, RATES, RECEIVER_START_S } from "../../base/radio/mode.js";
 import { type Arrival, isSameMode } from "../air.js";
 import { latestListenS } from "../receiver.js";
 import { TIMEOUT_UNIT_S } from "./counter.js";

@@ -1,6 +1,6 @@
 /** Carries out the commands of SYS_CTRL, and refuses what the chip would ignore or get wrong in its present state. */
-import { DataRate } from "../../layout/index.js";
-import type { RadioMode } from "../../radio/mode.js";
+import { DataRate } from "../../base/layout/index.js";
+import type { RadioMode } from "../../base/radio/mode.js";
 import type { Clocks } from "./clocks.js";
 import { TIMEOUT_UNIT_S } from "./counter.js";
 import type { Otp } from "./otp.js";

@@ -1,5 +1,5 @@
 /** Sending, at once or at DX_TIME, with every way in which a delayed send can be late. */
-import { afterMarkerS, beforeMarkerS, preambleSymbolS, type RadioMode } from "../../radio/mode.js";
+import { afterMarkerS, beforeMarkerS, preambleSymbolS, type RadioMode } from "../../base/radio/mode.js";
 import type { Transmission } from "../air.js";
 import { wrapTicks } from "../clock.js";
 import { floorToStep, STEP_TICKS } from "./counter.js";

@@ -1,6 +1,6 @@
 /** Reads the radio mode out of the registers, and holds every tuning value to the User Manual's tables. */
-import { DataRate } from "../../layout/index.js";
-import { CHANNELS, type RadioMode, RATES } from "../../radio/mode.js";
+import { DataRate } from "../../base/layout/index.js";
+import { CHANNELS, type RadioMode, RATES } from "../../base/radio/mode.js";
 import { fault, hex, notModelled, Reg, type RegisterName, type Registers } from "./registers.js";
 
 type Values = Partial<Record<RegisterName, number>>;

@@ -1,6 +1,6 @@
 /** Reads what the emulator needs from a 32-bit little-endian ARM ELF file. */
-import { InputError } from "../../errors.js";
-import { viewOf } from "../../layout/struct.js";
+import { InputError } from "../../base/errors.js";
+import { viewOf } from "../../base/layout/struct.js";
 
 export interface AddressRange {
   address: number;

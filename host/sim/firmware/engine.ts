@@ -1,8 +1,8 @@
 /** The `firmware` engine: each board runs the real image on an emulated Cortex-M4. See docs/emulator.md. */
 import { existsSync, readFileSync } from "node:fs";
-import { InputError } from "../../errors.js";
-import { DEFAULT_BAUD } from "../../layout/index.js";
-import { packagePath } from "../../paths.js";
+import { InputError } from "../../base/errors.js";
+import { DEFAULT_BAUD } from "../../base/layout/index.js";
+import { packagePath } from "../../base/paths.js";
 import { Dw1000 } from "../dw1000/chip.js";
 import type { Board, Engine, SerialListener, World } from "../engine.js";
 import { EventQueue } from "../event-queue.js";

@@ -6,8 +6,8 @@ import { createRequire } from "node:module";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { threadId } from "node:worker_threads";
-import { InputError } from "../../errors.js";
-import { packagePath } from "../../paths.js";
+import { InputError } from "../../base/errors.js";
+import { packagePath } from "../../base/paths.js";
 
 /** An address in the native library's memory. */
 export type Pointer = { readonly isPointer: unique symbol };
@@ -54,7 +54,7 @@ export function compileLibrary(compiler: string, sources: string[], path: string
 }
 
 function libraryPath(): string {
-  const folder = packagePath("emulator");
+  const folder = packagePath("host/sim/emulator");
   const files = readdirSync(folder)
     .sort()
     .map((name) => join(folder, name));

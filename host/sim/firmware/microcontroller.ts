@@ -1,6 +1,6 @@
-/** The emulated STM32F401RE, as emulator/mcu.h exposes it. */
-import { InputError } from "../../errors.js";
-import { CHIP_ID_BYTES } from "../../layout/index.js";
+/** The emulated STM32F401RE, as host/sim/emulator/mcu.h exposes it. */
+import { InputError } from "../../base/errors.js";
+import { CHIP_ID_BYTES } from "../../base/layout/index.js";
 import { native, nativeMemory, type Pointer } from "./library.js";
 import { FLASH_BASE, FLASH_BYTES, Processor, RAM_BYTES } from "./processor.js";
 

@@ -1,5 +1,5 @@
 /** What a bare machine and a board's microcontroller share: memory, and counts of instructions. */
-import { InputError } from "../../errors.js";
+import { InputError } from "../../base/errors.js";
 import type { AddressRange, ElfSymbol } from "./elf.js";
 import { native, nativeMemory, type Pointer } from "./library.js";
 

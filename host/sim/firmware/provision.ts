@@ -17,10 +17,8 @@ import {
   StatusMessage,
   StoredSettings,
   UpdateOutcome,
-} from "../../layout/index.js";
-import type { RecordOf } from "../../layout/struct.js";
-import { nameOf } from "../../link/status.js";
-import { encodeMessage, type Message, WireDecoder } from "../../link/wire.js";
+} from "../../base/layout/index.js";
+import type { RecordOf } from "../../base/layout/struct.js";
 import {
   addressOf,
   chunkCount,
@@ -29,8 +27,10 @@ import {
   markOf,
   type RequestHead,
   requestHeader,
-} from "../../manage/frames.js";
+} from "../../boards/management/frames.js";
 import type { NodeSettings } from "../../site/node-settings.js";
+import { encodeMessage, type Message, WireDecoder } from "../../wire/framing.js";
+import { nameOf } from "../../wire/status.js";
 import { EventQueue } from "../event-queue.js";
 import { HardwareFault, type RadioPort } from "../radio-port.js";
 import { EmulatedBoard } from "./emulated-board.js";

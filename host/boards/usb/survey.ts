@@ -1,0 +1,66 @@
+/** Has a site's anchors range with each other, and gathers what the board on USB hears of it. */
+import { setTimeout as sleep } from "node:timers/promises";
+import { InputError } from "../../base/errors.js";
+import { Command, CoreCommand } from "../../base/layout/index.js";
+import type { Range, Warn } from "../../base/types.js";
+import { RangeDecoder } from "../../wire/ranges.js";
+import type { Connect } from "../port/connection.js";
+import { withBoard } from "./client.js";
+
+/** Each gives a pair about 45 ranges; three leave 4 mm of noise, far below any bias. */
+const TURNS_EACH = 3;
+/** The board ignores a request until the last turn is over, so this only bounds the pause between turns. */
+const ASK_EVERY_MS = 15;
+/** These are by the board's clock, which in an emulator runs slower than ours. */
+const TAG_LISTENING_S = 3;
+const GIVE_UP_AFTER_S = 15;
+const LONGEST_SURVEY_S = 600;
+
+export interface SurveyRanges {
+  ranges: Range[];
+  /** Whether every board said that it knows its antenna delay. */
+  isCalibrated: boolean;
+}
+
+export interface GatherOptions {
+  /** Listen to the tags first. */
+  withTags: boolean;
+  timeoutS: number;
+  warn: Warn;
+}
+
+export async function gatherSurveyRanges(connect: Connect, options: GatherOptions): Promise<SurveyRanges> {
+  const gathered: SurveyRanges = { ranges: [], isCalibrated: true };
+  const turns = new Map<string, number>();
+  let latest: Range | undefined;
+  const decoder = new RangeDecoder(
+    (warning) => (warning.code === "uncalibrated" ? (gathered.isCalibrated = false) : options.warn(warning)),
+    (range) => {
+      if (range.tag !== latest?.tag) turns.set(range.tag, (turns.get(range.tag) ?? 0) + 1);
+      gathered.ranges.push((latest = range));
+    },
+  );
+  const receive = (bytes: Uint8Array): void => {
+    const ofTags = decoder.push(bytes);
+    if (options.withTags) gathered.ranges.push(...ofTags);
+  };
+
+  await withBoard(connect, { timeoutS: options.timeoutS, receive }, async (board) => {
+    // An empty command does nothing, but fails if the board is not ranging, or has gone.
+    const ask = (...bytes: number[]): Promise<unknown> =>
+      Promise.all([board.request(Command.ToCore, Uint8Array.from(bytes)), sleep(ASK_EVERY_MS)]);
+    while (!decoder.health) await ask();
+    const startS = decoder.latestS + (options.withTags ? TAG_LISTENING_S : 0);
+    while (decoder.latestS < startS) await ask();
+    while (Math.max(...turns.values()) <= TURNS_EACH && decoder.latestS < startS + LONGEST_SURVEY_S) {
+      if (decoder.latestS > (latest?.timeS ?? startS) + GIVE_UP_AFTER_S) {
+        throw new InputError(
+          `no anchor ranged with another in ${GIVE_UP_AFTER_S} s; check that they are on and configured for this ` +
+            `site, with two-way ranging and not TDoA, and that the board on ${board.port} reports over USB`,
+        );
+      }
+      await ask(CoreCommand.Survey);
+    }
+  });
+  return gathered;
+}

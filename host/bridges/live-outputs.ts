@@ -1,0 +1,92 @@
+import { resolve } from "node:path";
+import { UsageError } from "../base/errors.js";
+import type { Estimator, Sink } from "../base/pipeline.js";
+import type { Range, Warn } from "../base/types.js";
+import { givesVelocity } from "../estimate/solve/estimator.js";
+import { formatOf, severalTagsInTum } from "../files/position-formats.js";
+import { nowS, SourceClock } from "./clock.js";
+import type { Destinations } from "./destinations.js";
+import { LiveFile } from "./live-file.js";
+import { addressesOf, expectedTags, type OutputChoice, type OutputJob, prepareChosen } from "./output-choice.js";
+import { chosenOf } from "./tag-share.js";
+
+/** After these, a board's time may have stood still. */
+const CLOCK_BREAKS = ["reboot", "reconnected"];
+
+type LiveChoice = OutputChoice & { record?: string; from?: string };
+
+/** All that `track` writes and sends. It never holds the pipeline back. */
+export class LiveOutputs {
+  readonly #clock = new SourceClock();
+  #destinations: Destinations | undefined;
+  #positionCount = 0;
+
+  private constructor(
+    private readonly choice: LiveChoice,
+    private readonly job: OutputJob,
+    private readonly file: LiveFile,
+    private readonly connect: () => Destinations,
+  ) {}
+
+  /** Checks the choice and makes the file. Nothing is written or sent before `start`. */
+  static async open(choice: LiveChoice, job: OutputJob): Promise<LiveOutputs> {
+    const { output: path, record } = choice;
+    const format = choice.format ?? formatOf(path);
+    const tags = expectedTags(choice, job) ?? [];
+    if (format === "tum" && tags.length > 1) throw new UsageError(severalTagsInTum(tags));
+    if (path && record && resolve(path) === resolve(record)) throw new UsageError("-o and --record name the same file");
+    const addresses = addressesOf(choice);
+    const ofRanges = addresses.find((address) => address.text("send") === "ranges");
+    if (ofRanges && choice.from) throw ofRanges.mistake("ranges that came from a broker are not published again");
+    const connect = await prepareChosen(choice, addresses, job);
+    const { inputs, warn } = job;
+    const withVelocity = givesVelocity(job.options.method);
+    const file = await LiveFile.open({ path, format, withVelocity, inputs, hasOtherOutputs: !!choice.to, warn });
+    return new LiveOutputs(choice, job, file, connect);
+  }
+
+  /** The source must warn through this, which is how a break in its time becomes known. */
+  readonly warn: Warn = (warning) => {
+    if (CLOCK_BREAKS.includes(warning.code)) {
+      this.#clock.restart();
+      this.#destinations?.restartClock();
+    }
+    this.job.warn(warning);
+  };
+
+  /** Returns the pipeline's estimator, which takes note of the ranges as they pass, and its sinks. */
+  start(estimator: Estimator): { estimator: Estimator; sinks: Sink[] } {
+    const { choice, file } = this;
+    const destinations = (this.#destinations = this.connect());
+    file.start();
+    const push = (all: readonly Range[]): ReturnType<Estimator["push"]> => {
+      const arrivalS = nowS();
+      for (const { timeS } of all) this.#clock.observe(timeS, arrivalS);
+      const ranges = chosenOf(all, choice);
+      destinations.sendRanges(ranges);
+      const fixes = estimator.push(ranges);
+      this.#positionCount += fixes.length;
+      return fixes;
+    };
+    // Ranges from a broker are in local time already.
+    const sent = destinations.live((timeS) => (choice.from ? timeS : this.#clock.localS(timeS)));
+    return { estimator: { push, finish: () => this.#finish(estimator) }, sinks: [sent, file] };
+  }
+
+  async close(): Promise<void> {
+    await this.#destinations?.close();
+    await this.file.close();
+  }
+
+  /** The run in words, with the source's own lines among them. It is complete after `close`, even one that threw. */
+  summary(ofSource: readonly string[]): string[] {
+    const ofOutputs = [...this.file.losses, ...(this.#destinations?.summaries ?? [])];
+    return [`positions: ${this.#positionCount}`, ...ofSource, ...ofOutputs];
+  }
+
+  #finish(estimator: Estimator): ReturnType<Estimator["finish"]> {
+    const fixes = estimator.finish();
+    this.#positionCount += fixes.length;
+    return fixes;
+  }
+}

@@ -1,0 +1,106 @@
+/** An evaluation as text and as JSON. See docs/commands.md. */
+import { round } from "../base/numbers.js";
+import type { Alignment } from "../estimate/evaluate/align.js";
+import type { Evaluation } from "../estimate/evaluate/evaluate.js";
+import type { ErrorStatistics, ErrorSummary } from "../estimate/evaluate/statistics.js";
+
+interface EvaluatedFile {
+  name: string;
+  evaluation: Evaluation;
+}
+
+const JSON_VERSION = 1;
+const LABEL_WIDTH = 12;
+const CELL_WIDTH = 9;
+
+const fixed = (value: number, decimals: number): string => round(value, decimals).toFixed(decimals);
+
+function tableRow(label: string, cells: string[]): string {
+  return label.padEnd(LABEL_WIDTH) + cells.map((cell) => ` ${cell}`.padStart(CELL_WIDTH)).join("");
+}
+
+/** Three lines, in centimetres. */
+export function formatErrorTable({ threeD, horizontal }: ErrorSummary): string {
+  const cells = ({ meanM, sigmaM, rmseM, p95M, maxM }: ErrorStatistics): string[] =>
+    [meanM, sigmaM, rmseM, p95M, maxM].map((valueM) => fixed(valueM * 100, 2));
+  return [
+    tableRow("error (cm)", ["mean", "σ", "RMSE", "p95", "max"]),
+    tableRow("3D", cells(threeD)),
+    tableRow("horizontal", cells(horizontal)),
+  ].join("\n");
+}
+
+export function describeAlignment(alignment: Alignment): [clockOffset: string, rotation: string, translation: string] {
+  const { rotation, translation } = alignment;
+  const doubt = (determined: boolean): string => (determined ? "" : " (not determined by this path)");
+  const [yaw, pitch, roll] = [
+    Math.atan2(rotation[1][0], rotation[0][0]),
+    Math.atan2(-rotation[2][0], Math.hypot(rotation[0][0], rotation[1][0])),
+    Math.atan2(rotation[2][1], rotation[2][2]),
+  ].map((radians) => `${fixed((radians * 180) / Math.PI, 2)}°`);
+  return [
+    `${fixed(alignment.clockOffsetS, 3)} s${doubt(alignment.clockOffsetDetermined)}`,
+    `yaw ${yaw}, pitch ${pitch}, roll ${roll}${doubt(alignment.rotationDetermined)}`,
+    `${[translation.xM, translation.yM, translation.zM].map((valueM) => fixed(valueM, 3)).join(", ")} m`,
+  ];
+}
+
+function formatAlignment(alignment: Alignment): string {
+  const [clockOffset, rotation, translation] = describeAlignment(alignment);
+  return [
+    "From the positions to the truth:",
+    `clock offset  ${clockOffset}`,
+    `rotation      ${rotation}`,
+    `translation   ${translation}`,
+  ].join("\n");
+}
+
+function formatEvaluation(evaluation: Evaluation): string {
+  const { count, unmatchedCount, tags, alignment } = evaluation;
+  const leftOut = unmatchedCount > 0 ? `; ${unmatchedCount} more had no truth` : "";
+  const blocks = [`Positions compared: ${count}${leftOut}\n${formatErrorTable(evaluation)}`];
+  if (tags.length > 1) blocks.push(...tags.map((tag) => `Tag ${tag.tag}: ${tag.count}\n${formatErrorTable(tag)}`));
+  if (alignment) blocks.push(formatAlignment(alignment));
+  return `${blocks.join("\n\n")}\n`;
+}
+
+/** Names the files only if there are several. */
+export function formatEvaluations(files: readonly EvaluatedFile[]): string {
+  if (files.length === 1) return formatEvaluation(files[0].evaluation);
+  return files.map(({ name, evaluation }) => `File ${name}\n${formatEvaluation(evaluation)}`).join("\n");
+}
+
+function summaryJson({ count, threeD, horizontal }: ErrorSummary): object {
+  const statistics = (of: ErrorStatistics): object => ({
+    mean_m: round(of.meanM, 6),
+    sigma_m: round(of.sigmaM, 6),
+    rmse_m: round(of.rmseM, 6),
+    p95_m: round(of.p95M, 6),
+    max_m: round(of.maxM, 6),
+  });
+  return { count, error_3d: statistics(threeD), error_horizontal: statistics(horizontal) };
+}
+
+function evaluationJson(evaluation: Evaluation): object {
+  const { unmatchedCount, tags, alignment } = evaluation;
+  return {
+    ...summaryJson(evaluation),
+    unmatched: unmatchedCount,
+    tags: tags.map((summary) => ({ tag: summary.tag, ...summaryJson(summary) })),
+    alignment: alignment && {
+      clock_offset_s: round(alignment.clockOffsetS, 6),
+      clock_offset_determined: alignment.clockOffsetDetermined,
+      rotation: alignment.rotation,
+      rotation_determined: alignment.rotationDetermined,
+      translation_m: [alignment.translation.xM, alignment.translation.yM, alignment.translation.zM],
+    },
+  };
+}
+
+export function formatEvaluationsJson(files: readonly EvaluatedFile[]): string {
+  const json =
+    files.length === 1
+      ? evaluationJson(files[0].evaluation)
+      : { files: files.map(({ name, evaluation }) => ({ file: name, ...evaluationJson(evaluation) })) };
+  return `${JSON.stringify({ version: JSON_VERSION, ...json }, undefined, 2)}\n`;
+}

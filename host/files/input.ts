@@ -1,0 +1,90 @@
+import { createReadStream } from "node:fs";
+import { getSystemErrorMap } from "node:util";
+import { InputError } from "../base/errors.js";
+
+/** The path that stands for standard input or output. */
+export const STANDARD_STREAM = "-";
+
+/** Bytes, with the name that messages give them. */
+export interface Input {
+  name: string;
+  chunks: AsyncIterable<Uint8Array>;
+}
+
+/** The system's refusal to read or write a file, in words. Any other error comes back as it is. */
+export function fileError(error: unknown, action: "read" | "write", name: string): unknown {
+  const { errno, code } = error as NodeJS.ErrnoException;
+  if (errno === undefined) return error;
+  const cause = code === "EISDIR" ? "it is a folder" : (getSystemErrorMap().get(errno)?.[1] ?? code);
+  return new InputError(`cannot ${action} ${name}: ${cause}`);
+}
+
+export function inputName(path: string): string {
+  return path === STANDARD_STREAM ? "standard input" : path;
+}
+
+/** The file is opened at the first read, and closed when the reader stops. */
+export function openInput(path: string): Input {
+  const name = inputName(path);
+  async function* read(): AsyncGenerator<Uint8Array> {
+    try {
+      yield* path === STANDARD_STREAM ? process.stdin : createReadStream(path);
+    } catch (error) {
+      throw fileError(error, "read", name);
+    }
+  }
+  return { name, chunks: read() };
+}
+
+/** For an input that was peeked at and will not be read. */
+export async function closeInput({ chunks }: Input): Promise<void> {
+  const iterator = chunks[Symbol.asyncIterator]();
+  // A generator that has not started would skip its clean-up.
+  await iterator.next();
+  await iterator.return?.();
+}
+
+/** Reads until it has enough, or the input ends. The returned input still holds those bytes. */
+export async function peek(
+  { name, chunks }: Input,
+  isEnough: (head: Buffer) => boolean,
+): Promise<{ head: Buffer; input: Input }> {
+  const iterator = chunks[Symbol.asyncIterator]();
+  let head = Buffer.alloc(0);
+  while (!isEnough(head)) {
+    const next = await iterator.next();
+    if (next.done) break;
+    head = Buffer.concat([head, next.value]);
+  }
+  async function* replay(): AsyncGenerator<Uint8Array> {
+    try {
+      yield head;
+      yield* { [Symbol.asyncIterator]: () => iterator };
+    } finally {
+      await iterator.return?.();
+    }
+  }
+  return { head, input: { name, chunks: replay() } };
+}
+
+/** A capture or a kit's log may begin with noise or a long banner: this is 90 s of it at 115,200 baud. */
+const MAX_HEAD_BYTES = 1 << 20;
+/** Up to here the head is judged at every chunk, so that a slow pipe starts at once. */
+const EAGER_HEAD_BYTES = 16_384;
+
+/** Reads until `judge` finds what the input is, or gives up. `isWhole` says that the input ends with this head. */
+export async function recognise<Kind>(
+  original: Input,
+  judge: (head: Buffer, isWhole: boolean) => Kind | undefined,
+): Promise<{ found?: Kind; head: Buffer; input: Input }> {
+  let found: Kind | undefined;
+  let judgedBytes = 0;
+  const { head, input } = await peek(original, (head) => {
+    const isFull = head.length >= MAX_HEAD_BYTES;
+    if (!isFull && head.length > EAGER_HEAD_BYTES && head.length < 2 * judgedBytes) return false;
+    judgedBytes = head.length;
+    found = judge(head, false);
+    return isFull || found !== undefined;
+  });
+  return { found: found ?? (head.length < MAX_HEAD_BYTES ? judge(head, true) : undefined), head, input };
+}

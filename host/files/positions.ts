@@ -1,0 +1,118 @@
+import { InputError } from "../base/errors.js";
+import type { Position, Warn } from "../base/types.js";
+import { DEFAULT_TAG, OPTIONAL_TAG, TIME, TimeOrder, X, Y, Z } from "./columns.js";
+import { type Input, openInput, recognise } from "./input.js";
+import { headLines } from "./lines.js";
+import { findMocapFormat, readMocap } from "./mocap/reader.js";
+import { splitCells } from "./table/cells.js";
+import { countHeaderCandidates, matchHeader } from "./table/header.js";
+import { quote } from "./table/mistake.js";
+import { readWholeTable } from "./table/reader.js";
+import type { Row } from "./table/row.js";
+
+export interface PositionsOptions {
+  /** The file's axis that points up. Default: y in a Motive export, otherwise z. */
+  up?: "y" | "z";
+  /** The bodies or tags to keep, each as `NAME`, or as `TAG=NAME` to rename it. Default: all. */
+  bodies?: readonly string[];
+}
+
+const COLUMNS = [TIME, OPTIONAL_TAG, X, Y, Z];
+const TUM_LABELS = ["time_s", "x_m", "y_m", "z_m", "qx", "qy", "qz", "qw"];
+const ROW_OF_NUMBERS = /^\s*(?:[-+\d.e]+[\s,]+){3}[-+\d.]/i;
+/** Room for a quaternion that is rounded to two decimals. */
+const QUATERNION_TOLERANCE = 0.02;
+
+/** The unit quaternion at the end tells it from any other eight numbers. */
+function isTumRow(line: string): boolean {
+  const numbers = splitCells(line.replace(/[\t,]/g, " "), " ")?.map(Number) ?? [];
+  if (numbers.length !== TUM_LABELS.length || !numbers.every(Number.isFinite)) return false;
+  const norm = Math.hypot(...numbers.slice(4));
+  // Some write zeros where there is no orientation.
+  return norm === 0 || Math.abs(norm - 1) < QUATERNION_TOLERANCE;
+}
+
+function readPositionsTable(input: Input, warn: Warn, labels?: string[]): Promise<Position[]> {
+  const order = new TimeOrder();
+
+  function parse(row: Row): Position | undefined {
+    const timeS = row.timeS(TIME);
+    const tag = row.has(OPTIONAL_TAG) ? row.id(OPTIONAL_TAG) : DEFAULT_TAG;
+    if (!row.has(OPTIONAL_TAG) && !labels) {
+      row.warn("no-tag-column", `there is no tag column, so every row is tag "${tag}"`);
+    }
+    const [xM, yM, zM] = [row.optionalNumber(X), row.optionalNumber(Y), row.optionalNumber(Z)];
+    order.check(tag, timeS);
+    if (xM !== undefined && yM !== undefined && zM !== undefined) return { timeS, tag, xM, yM, zM };
+    // Motion capture writes such rows while it cannot see the markers.
+    row.warn("no-position", "a coordinate is empty or NaN; this row and others like it are left out");
+    return undefined;
+  }
+
+  return readWholeTable(input, { columns: COLUMNS, labels, isLog: true, parse }, warn);
+}
+
+function findFormat(head: Buffer, isWhole: boolean): ReturnType<typeof findMocapFormat> | "table" | "tum" {
+  const lines = headLines(head, isWhole);
+  const mocap = findMocapFormat(lines);
+  if (mocap) return mocap;
+  for (const line of lines.slice(0, countHeaderCandidates(lines))) {
+    if (matchHeader(line, COLUMNS).missing.length === 0) return "table";
+    if (ROW_OF_NUMBERS.test(line)) return isTumRow(line) ? "tum" : "table";
+  }
+  return undefined;
+}
+
+const listTags = (positions: readonly Position[]): string[] => [...new Set(positions.map(({ tag }) => tag))];
+
+function keepBodies(positions: Position[], choices: readonly string[], fileName: string): Position[] {
+  const names = listTags(positions);
+  const tagsByName = new Map<string, string>();
+  for (const choice of choices) {
+    const at = names.includes(choice) ? -1 : choice.indexOf("=");
+    const name = choice.slice(at + 1);
+    const tag = at > 0 ? choice.slice(0, at) : name;
+    if (!names.includes(name)) {
+      throw new InputError(`${fileName} has no body ${quote(name)}; it has ${quote(names.join(", "))}`);
+    }
+    if (tagsByName.has(name) || [...tagsByName.values()].includes(tag)) {
+      throw new InputError(`--body ${quote(choice)} repeats a body or a tag`);
+    }
+    tagsByName.set(name, tag);
+  }
+  return positions.flatMap((position) => {
+    const tag = tagsByName.get(position.tag);
+    return tag === undefined ? [] : [{ ...position, tag }];
+  });
+}
+
+/**
+ * Reads positions or truth: `time_s,tag,x_m,y_m,z_m`, a TUM trajectory, or a Motive or Vicon export, told apart by
+ * content. A table with no tag column is one tag's path. The result has z up.
+ */
+export async function readPositions(
+  path: string,
+  warn: Warn = () => {},
+  options: PositionsOptions = {},
+): Promise<Position[]> {
+  const { found, input } = await recognise(openInput(path), findFormat);
+  const mocap = typeof found === "object" ? found : undefined;
+  let positions = await (mocap
+    ? readMocap(input, mocap, warn)
+    : readPositionsTable(input, warn, found === "tum" ? TUM_LABELS : undefined));
+  if (positions.length === 0) throw new InputError(`${input.name} has no row with all three coordinates`);
+
+  const names = mocap ? listTags(positions) : [];
+  if (options.bodies) positions = keepBodies(positions, options.bodies, input.name);
+  else if (names.length > 1) {
+    const cause = `has ${names.length} bodies, ${quote(names.join(", "))}; choose with --body NAME, or --body TAG=NAME for each tag`;
+    warn({ code: "several-bodies", message: `${input.name} ${cause}` });
+  }
+  if ((options.up ?? mocap?.format.up) !== "y") return positions;
+  if (!options.up) {
+    const cause = "is taken to have y up, as is Motive's default, and is turned to z up; if that is wrong, give --up z";
+    warn({ code: "assumed-up", message: `${input.name} ${cause}` });
+  }
+  // A quarter turn about x, which keeps the frame right-handed.
+  return positions.map((position) => ({ ...position, yM: 0 - position.zM, zM: position.yM }));
+}

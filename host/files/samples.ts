@@ -1,0 +1,46 @@
+import { InputError } from "../base/errors.js";
+import type { Warn } from "../base/types.js";
+import type { BiasSample } from "../estimate/calibrate/bias.js";
+import { openInput } from "./input.js";
+import { checkRangeUnit, RANGE, RX_POWER } from "./ranges.js";
+import type { Column } from "./table/header.js";
+import { quote, RowMistake } from "./table/mistake.js";
+import { readWholeTable } from "./table/reader.js";
+import type { Row } from "./table/row.js";
+
+const TRUE: Column = { name: "true_m", quantity: "length", aliases: ["true", "truth", "truerange", "truedistance"] };
+const CONDITION: Column = { name: "condition", quantity: "id", aliases: ["condition"], optional: true };
+
+function isInSight(row: Row): boolean {
+  if (!row.has(CONDITION)) return true;
+  const condition = row.id(CONDITION);
+  if (/^n?los$/i.test(condition)) return condition.toUpperCase() === "LOS";
+  throw new RowMistake(`condition ${quote(condition)} is neither LOS nor NLOS`);
+}
+
+/** Reads the line-of-sight rows of a table of `true_m,range_m`, and counts the others. */
+export async function readSamples(
+  path: string,
+  warn: Warn = () => {},
+): Promise<{ samples: BiasSample[]; obstructedCount: number }> {
+  const input = openInput(path);
+  let obstructedCount = 0;
+
+  function parse(row: Row): BiasSample | undefined {
+    const sample = { trueM: row.number(TRUE), rangeM: row.number(RANGE), rxPowerDbm: row.optionalNumber(RX_POWER) };
+    if (sample.trueM < 0) throw new RowMistake(`a true distance cannot be ${sample.trueM} m`);
+    checkRangeUnit(row, TRUE, sample.trueM);
+    checkRangeUnit(row, RANGE, sample.rangeM);
+    if (isInSight(row)) return sample;
+    obstructedCount++;
+    return undefined;
+  }
+
+  const samples = await readWholeTable(
+    input,
+    { columns: [TRUE, RANGE, RX_POWER, CONDITION], isLog: true, parse },
+    warn,
+  );
+  if (samples.length === 0) throw new InputError(`${input.name} has no row whose condition is LOS`);
+  return { samples, obstructedCount };
+}

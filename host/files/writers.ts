@@ -1,0 +1,119 @@
+/** The text files that uwbloc writes. See docs/files.md. */
+import type { Anchor, Fix, Point, Position, Range, RangeKind } from "../base/types.js";
+import type { Writer } from "./output.js";
+import { layoutOf, requiredColumns } from "./ranges.js";
+import { formatId } from "./table/ids.js";
+
+export interface TableWriter<Row> {
+  /** The header goes out with the first call, so a job that fails before its first row prints nothing. */
+  write(rows: readonly Row[]): Promise<void>;
+}
+
+export interface PositionsFile {
+  /** Await it before the next. */
+  write(fixes: readonly Fix[]): Promise<void>;
+  /** Writes what must follow the last position. */
+  end?(): Promise<void>;
+}
+
+function fixed(value: number | undefined, decimals: number): string {
+  if (value === undefined) return "";
+  return (Math.abs(value) < 0.5 / 10 ** decimals ? 0 : value).toFixed(decimals);
+}
+
+const seconds = (valueS: number): string => fixed(valueS, 6);
+const metres = (valueM: number | undefined): string => fixed(valueM, 4);
+const coordinates = (point: Point): string => `${metres(point.xM)},${metres(point.yM)},${metres(point.zM)}`;
+const position = (row: Position): string => `${seconds(row.timeS)},${formatId(row.tag)},${coordinates(row)}`;
+const anchor = (row: Anchor): string => `${formatId(row.id)},${coordinates(row)}`;
+const ANCHOR_HEADER = "anchor,x_m,y_m,z_m";
+const POSITION_HEADER = "time_s,tag,x_m,y_m,z_m";
+
+const OPTIONAL_RANGE_CELLS = {
+  filtered_m: (range: Range) => metres(range.filteredM),
+  rx_power_dbm: (range: Range) => fixed(range.rxPowerDbm, 2),
+  fp_power_dbm: (range: Range) => fixed(range.fpPowerDbm, 2),
+  delay_ticks: (range: Range) => fixed(range.delayTicks, 0),
+  bias_calibrated: (range: Range) => (range.biasCalibrated ? "1" : "0"),
+};
+export type OptionalRangeColumn = keyof typeof OPTIONAL_RANGE_CELLS;
+
+function tableWriter<Row>(output: Writer, header: string | undefined, format: (row: Row) => string): TableWriter<Row> {
+  let unwrittenHeader = header === undefined ? "" : `${header}\n`;
+  return {
+    write(rows) {
+      let text = unwrittenHeader;
+      unwrittenHeader = "";
+      for (const row of rows) text += `${format(row)}\n`;
+      return output.write(text);
+    },
+  };
+}
+
+/** A sink for the pipeline. */
+export function positionsWriter(output: Writer, withVelocity = false): TableWriter<Fix> {
+  const header = `${POSITION_HEADER},sigma_x_m,sigma_y_m,sigma_z_m,anchors_used`;
+  const cells = (fix: Fix): string =>
+    `${position(fix)},${metres(fix.sigmaXM)},${metres(fix.sigmaYM)},${metres(fix.sigmaZM)},${fix.anchorsUsed}`;
+  if (!withVelocity) return tableWriter(output, header, cells);
+  return tableWriter(
+    output,
+    `${header},vx_m_per_s,vy_m_per_s,vz_m_per_s`,
+    (fix) => `${cells(fix)},${metres(fix.vxMPerS)},${metres(fix.vyMPerS)},${metres(fix.vzMPerS)}`,
+  );
+}
+
+/** One object to a line, with the CSV's columns as its keys. */
+export function ndjsonWriter(output: Writer): TableWriter<Fix> {
+  const rounded = (value: number | undefined): number | undefined =>
+    value === undefined ? undefined : Number(metres(value));
+  return tableWriter(output, undefined, (fix) =>
+    JSON.stringify({
+      time_s: Number(seconds(fix.timeS)),
+      tag: fix.tag,
+      x_m: rounded(fix.xM),
+      y_m: rounded(fix.yM),
+      z_m: rounded(fix.zM),
+      sigma_x_m: rounded(fix.sigmaXM),
+      sigma_y_m: rounded(fix.sigmaYM),
+      sigma_z_m: rounded(fix.sigmaZM),
+      anchors_used: fix.anchorsUsed,
+      vx_m_per_s: rounded(fix.vxMPerS),
+      vy_m_per_s: rounded(fix.vyMPerS),
+      vz_m_per_s: rounded(fix.vzMPerS),
+    }),
+  );
+}
+
+/** A TUM trajectory, which has no place for a tag's id. The attitude is unknown, and written as no rotation. */
+export function tumWriter(output: Writer): TableWriter<Position> {
+  const line = (row: Position): string => `${seconds(row.timeS)} ${coordinates(row).replaceAll(",", " ")} 0 0 0 1`;
+  return tableWriter(output, "# timestamp tx ty tz qx qy qz qw", line);
+}
+
+export function truthWriter(output: Writer): TableWriter<Position> {
+  return tableWriter(output, POSITION_HEADER, position);
+}
+
+export function anchorsWriter(output: Writer): TableWriter<Anchor> {
+  return tableWriter(output, ANCHOR_HEADER, anchor);
+}
+
+export function surveyedAnchorsWriter(output: Writer): TableWriter<Anchor & { sigmaM: number }> {
+  return tableWriter(output, `${ANCHOR_HEADER},sigma_m`, (row) => `${anchor(row)},${metres(row.sigmaM)}`);
+}
+
+/** All the ranges must be of the given kind. */
+export function rangesWriter(
+  output: Writer,
+  optionalColumns: readonly OptionalRangeColumn[] = [],
+  kind?: RangeKind,
+): TableWriter<Range> {
+  const names = requiredColumns(layoutOf(kind)).map(({ name }) => name);
+  return tableWriter(output, [...names, ...optionalColumns].join(","), (range) => {
+    const anchorA = range.anchorA === undefined ? "" : `${formatId(range.anchorA)},`;
+    let line = `${seconds(range.timeS)},${formatId(range.tag)},${anchorA}${formatId(range.anchor)},${metres(range.rangeM)}`;
+    for (const column of optionalColumns) line += `,${OPTIONAL_RANGE_CELLS[column](range)}`;
+    return line;
+  });
+}

@@ -1,0 +1,221 @@
+/** What a node's messages mean. No I/O and no wall clock, so that a replay equals the live run. */
+import {
+  BatchFlag,
+  DuplicateMessage,
+  HealthMessage,
+  MessageType,
+  RangeMessage,
+  ReportFlag,
+  StampsMessage,
+  StatusMessage,
+} from "../base/layout/index.js";
+import type { AnyStruct, RecordOf } from "../base/layout/struct.js";
+import type { Range, Warn } from "../base/types.js";
+import { BlinkGatherer } from "./blinks.js";
+import { type Message, type WireCounters, WireDecoder } from "./framing.js";
+import { type Status, StatusWatch } from "./status.js";
+import { Timeline } from "./timeline.js";
+
+/** At 1 m/s, moving a range by this much time costs about as much as its noise. */
+const MAX_REORDER_S = 0.05;
+/** A node repeats its Duplicate message for as long as the clash lasts. */
+const DUPLICATE_REMINDER_S = 30;
+const CENTI = 100;
+
+export type Health = RecordOf<typeof HealthMessage>;
+
+export interface LinkCounters extends WireCounters {
+  ranges: number;
+  lostMessages: number;
+  repeatedMessages: number;
+  reboots: number;
+  unknownMessages: number;
+  shortMessages: number;
+  lateRanges: number;
+  invalidRanges: number;
+}
+
+export class RangeDecoder {
+  readonly #warn: Warn;
+  readonly #wire: WireDecoder;
+  readonly #statusWatch: StatusWatch;
+  readonly #timeline = new Timeline();
+  readonly #blinks = new BlinkGatherer();
+  readonly #counters = { ranges: 0, unknownMessages: 0, shortMessages: 0, lateRanges: 0, invalidRanges: 0 };
+  readonly #latestSByTag = new Map<number, number>();
+  readonly #duplicateWarnedSById = new Map<number, number>();
+  readonly #uncalibratedIds = new Set<string>();
+  #health: Health | undefined;
+
+  /** Ranges between anchors go to `onSurveyRange` alone. */
+  constructor(
+    warn: Warn,
+    private readonly onSurveyRange?: (range: Range) => void,
+  ) {
+    this.#warn = warn;
+    this.#wire = new WireDecoder(warn);
+    this.#statusWatch = new StatusWatch(warn);
+  }
+
+  get counters(): LinkCounters {
+    const lateRanges = this.#counters.lateRanges + this.#blinks.lateStamps;
+    return { ...this.#wire.counters, ...this.#timeline.counters, ...this.#counters, lateRanges };
+  }
+
+  /** The node's latest Health message. */
+  get health(): Health | undefined {
+    return this.#health;
+  }
+
+  /** The board's latest Status message. */
+  get status(): Status | undefined {
+    return this.#statusWatch.latest;
+  }
+
+  /** The latest time that any message has carried. */
+  get latestS(): number {
+    return this.#timeline.latestS;
+  }
+
+  /** Whether the bytes so far end inside a message. */
+  get midFrame(): boolean {
+    return this.#wire.midFrame;
+  }
+
+  /** Takes the next bytes of the line, cut anywhere, and returns the ranges that they complete. */
+  push(bytes: Uint8Array): Range[] {
+    const ranges: Range[] = [];
+    for (const message of this.#wire.push(bytes)) {
+      const handled = this.#handle(message);
+      if (Array.isArray(handled)) ranges.push(...handled);
+      else if (handled) ranges.push(handled);
+    }
+    this.#counters.ranges += ranges.length;
+    return ranges;
+  }
+
+  #handle(message: Message): Range | Range[] | undefined {
+    switch (message.type) {
+      case MessageType.Range:
+        if (this.#fits(message, RangeMessage)) return this.#onRange(message);
+        break;
+      case MessageType.Stamps:
+        if (this.#fits(message, StampsMessage)) return this.#onStamps(message);
+        break;
+      case MessageType.Health:
+        if (this.#fits(message, HealthMessage)) this.#onHealth(message);
+        break;
+      case MessageType.Duplicate:
+        if (this.#fits(message, DuplicateMessage)) this.#onDuplicate(message);
+        break;
+      case MessageType.Status:
+        if (this.#fits(message, StatusMessage)) this.#onStatus(message);
+        break;
+      case MessageType.Reply:
+        this.#timeline.skip();
+        break;
+      default:
+        this.#counters.unknownMessages++;
+        this.#timeline.skip();
+    }
+    return undefined;
+  }
+
+  /** Newer firmware may append fields, so only a payload that is too short is refused. */
+  #fits(message: Message, layout: AnyStruct): boolean {
+    if (message.payload.length >= layout.size) return true;
+    this.#counters.shortMessages++;
+    this.#timeline.skip();
+    return false;
+  }
+
+  #place(...args: Parameters<Timeline["place"]>): number | undefined {
+    const { reboots } = this.#timeline.counters;
+    const beforeS = this.#timeline.latestS;
+    const timeS = this.#timeline.place(...args);
+    if (this.#timeline.counters.reboots > reboots) {
+      this.#warn({ code: "reboot", message: `the board restarted after ${beforeS.toFixed(3)} s; time carries on` });
+    }
+    return timeS;
+  }
+
+  #onRange(message: Message): Range | undefined {
+    const { report, anchor } = RangeMessage.decode(message.payload);
+    const measuredS = this.#place(message, report.timeUus, "past");
+    if (measuredS === undefined) return undefined;
+    const { rangeM, filteredM, filteredVarianceM2 } = report;
+    if (!Number.isFinite(rangeM + filteredM + filteredVarianceM2) || filteredVarianceM2 < 0) {
+      this.#counters.invalidRanges++;
+      return undefined;
+    }
+    const timeS = Math.max(measuredS, this.#latestSByTag.get(report.tag) ?? measuredS);
+    if (timeS - measuredS > MAX_REORDER_S) {
+      this.#counters.lateRanges++;
+      return undefined;
+    }
+    this.#latestSByTag.set(report.tag, timeS);
+    const tag = String(report.tag);
+    if (report.flags & ReportFlag.Uncalibrated) this.#onUncalibrated("tag", tag);
+    const range = {
+      timeS,
+      tag,
+      anchor: String(anchor),
+      rangeM,
+      filteredM,
+      filteredVarianceM2,
+      rxPowerDbm: report.rxPowerCentiDbm / CENTI,
+      fpPowerDbm: report.fpPowerCentiDbm / CENTI,
+      leadingMember: report.leadingMember,
+      endsRound: (report.flags & ReportFlag.EndsRound) !== 0,
+      obstructed: (report.flags & ReportFlag.Obstructed) !== 0,
+      delayTicks: report.delayTicks,
+      biasCalibrated: (report.flags & ReportFlag.BiasCalibrated) !== 0,
+    };
+    if (!(report.flags & ReportFlag.Survey)) return range;
+    this.onSurveyRange?.(range);
+    return undefined;
+  }
+
+  #onStamps(message: Message): Range[] | undefined {
+    const batch = StampsMessage.decode(message.payload);
+    const heardS = this.#place(message, batch.timeUus, "past");
+    if (heardS === undefined) return undefined;
+    // Every other anchor's delay cancels, as it is on its Syncs and its Blinks alike.
+    if (batch.flags & BatchFlag.Reference && batch.flags & BatchFlag.Uncalibrated)
+      this.#onUncalibrated("anchor", String(batch.anchor));
+    return this.#blinks.push(heardS, batch, message.payload.subarray(StampsMessage.size));
+  }
+
+  #onUncalibrated(role: "tag" | "anchor", id: string): void {
+    if (this.#uncalibratedIds.has(id)) return;
+    this.#uncalibratedIds.add(id);
+    const who = role === "tag" ? `tag ${id} or one of its anchors` : `anchor ${id}, the reference,`;
+    this.#warn({
+      code: "uncalibrated",
+      [role]: id,
+      message: `${who} uses the typical antenna delay; for the best accuracy, run "uwbloc calibrate delays" and load the result onto the boards`,
+    });
+  }
+
+  #onHealth(message: Message): void {
+    const health = HealthMessage.decode(message.payload);
+    if (this.#place(message, health.timeUus, "present") !== undefined) this.#health = health;
+  }
+
+  #onStatus(message: Message): void {
+    this.#timeline.skip();
+    this.#statusWatch.push(StatusMessage.decode(message.payload), message.session);
+  }
+
+  #onDuplicate(message: Message): void {
+    this.#timeline.skip();
+    const { id } = DuplicateMessage.decode(message.payload);
+    const nowS = this.#timeline.latestS;
+    if (nowS - (this.#duplicateWarnedSById.get(id) ?? -Infinity) < DUPLICATE_REMINDER_S) return;
+    this.#duplicateWarnedSById.set(id, nowS);
+    this.#warn({
+      code: "duplicate-id",
+      message: `two boards use id ${id}; both stay out of the ranging until one is given another id`,
+    });
+  }
+}

@@ -1,9 +1,0 @@
-export default {
-  entries: ["test/core/**/*.spec.ts"],
-  include: [],
-  disclude: [/node_modules/],
-  async instantiate(memory, createImports, instantiate, binary) {
-    return instantiate(binary, createImports({ env: { memory } }));
-  },
-  outputBinary: false,
-};
