@@ -1,4 +1,4 @@
-/** The library: the pipeline that the commands use. See docs/library.md. */
+/** The library: the pipeline that the commands use. See docs/use/library.md. */
 export {
   type CalibratedSolveOptions as SolveOptions,
   createCalibratedEstimator as createEstimator,

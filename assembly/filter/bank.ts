@@ -1,4 +1,5 @@
-// The Kalman bank of one link. It is interpreted on the anchor, so every operation counts. See docs/solving.md.
+// The Kalman bank of one link. It is interpreted on the anchor, so every operation counts.
+// See docs/internals/estimators.md.
 import { BankKind, MAX_TAGS } from "../layout";
 import { Member } from "./member";
 

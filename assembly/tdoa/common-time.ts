@@ -1,4 +1,5 @@
-// The anchors' common time, as a Kalman filter on its offset and drift from this radio's clock. See docs/tdoa.md.
+// The anchors' common time, as a Kalman filter on its offset and drift from this radio's clock.
+// See docs/internals/protocol.md.
 // It is in ticks and has 32 bits, since only differences of under 67 ms are ever taken of it.
 import { OBSTRUCTED_VARIANCE_FACTOR, SECONDS_PER_UUS, UUS_SHIFT } from "../layout";
 

@@ -1,4 +1,4 @@
-// Framing on the serial line: COBS(header, payload, CRC-32), then a zero. See docs/serial.md. No I/O.
+// Framing on the serial line: COBS(header, payload, CRC-32), then a zero. See docs/reference/serial.md. No I/O.
 #pragma once
 #include <stdbool.h>
 #include <stddef.h>

@@ -8,7 +8,7 @@ extern const char interpreter_out_of_fuel[];
 // From now on, compiling or running fails with m3Err_trapStackOverflow once it is this far below the caller's stack.
 void interpreter_limit_stack(size_t bytes);
 
-// Runs a compiled function that takes no arguments. Fuel is in bytes of Wasm code: see docs/runtime.md.
+// Runs a compiled function that takes no arguments. Fuel is in bytes of Wasm code: see docs/internals/runtime.md.
 M3Result interpreter_call(IM3Function function, int32_t fuel);
 
 // The i32 that the function has just returned.

@@ -1,5 +1,5 @@
 // Records in flash, of which the newest whole one of each type counts. A power cut at any moment leaves either the old
-// record or the new one. See docs/firmware.md for the format.
+// record or the new one. See docs/internals/firmware.md for the format.
 #pragma once
 #include <stdbool.h>
 #include <stddef.h>

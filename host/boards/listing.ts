@@ -1,4 +1,4 @@
-/** What `node list` prints. See docs/commands.md. */
+/** What `node list` prints. See docs/reference/commands.md. */
 import {
   Calibrated,
   ClockSource,

@@ -1,4 +1,4 @@
-/** Feeds one tag's position to one autopilot, over UDP or a serial port. See docs/outputs.md. */
+/** Feeds one tag's position to one autopilot, over UDP or a serial port. See docs/use/autopilots.md. */
 import { createSocket } from "node:dgram";
 import { lookup } from "node:dns/promises";
 import { isIPv6 } from "node:net";

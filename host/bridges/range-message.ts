@@ -1,4 +1,4 @@
-/** The message in which a listener's ranges travel over MQTT. See docs/outputs.md. */
+/** The message in which a listener's ranges travel over MQTT. See docs/reference/json.md. */
 import { z } from "zod";
 import { InputError } from "../base/errors.js";
 import type { Range } from "../base/types.js";

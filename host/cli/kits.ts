@@ -1,4 +1,4 @@
-/** The flags and the set-up for other kits' logs and other systems' truth. See docs/other-kits.md. */
+/** The flags and the set-up for other kits' logs and other systems' truth. See docs/use/other-kits.md. */
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { LogOptions } from "../files/log.js";
 import type { PositionsOptions } from "../files/positions.js";

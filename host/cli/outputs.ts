@@ -1,4 +1,4 @@
-/** The flags that say where `solve` and `track` send their positions. See docs/outputs.md. */
+/** The flags that say where `solve` and `track` send their positions. See docs/use/outputs.md. */
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Share } from "../bridges/tag-share.js";
 import { FILE_FORMATS } from "../files/position-formats.js";

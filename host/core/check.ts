@@ -1,4 +1,4 @@
-/** Whether a board would load a module. wasm3 validates nothing, so this comes first. See docs/runtime.md. */
+/** Whether a board would load a module. wasm3 validates nothing, so this comes first. See docs/internals/runtime.md. */
 import { InputError } from "../base/errors.js";
 import {
   CORE_ARENA_BYTES,

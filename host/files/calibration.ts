@@ -1,4 +1,4 @@
-/** The calibration file. See docs/calibration.md. */
+/** The calibration file. See docs/reference/calibration-file.md. */
 import { Document, visit } from "yaml";
 import { z } from "zod";
 import { round } from "../base/numbers.js";

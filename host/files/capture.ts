@@ -1,4 +1,4 @@
-/** A capture is the exact bytes of a serial line. See docs/serial.md. */
+/** A capture is the exact bytes of a serial line. See docs/reference/serial.md. */
 import { closeSync, fsyncSync, openSync, rmSync, writeFileSync } from "node:fs";
 import { InputError } from "../base/errors.js";
 import { WIRE_VERSION } from "../base/layout/index.js";

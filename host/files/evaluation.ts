@@ -1,4 +1,4 @@
-/** An evaluation as text and as JSON. See docs/commands.md. */
+/** An evaluation as text and as JSON. See docs/reference/json.md. */
 import { round } from "../base/numbers.js";
 import type { Alignment } from "../estimate/evaluate/align.js";
 import type { Evaluation } from "../estimate/evaluate/evaluate.js";

@@ -82,7 +82,7 @@ function explain(lines: string[], { labels }: LogOptions): string | undefined {
     return "holds a DWM1001's positions but no ranges; log les or lec from the tag itself";
   }
   const kit = lines.map(parseKitLine).find(Boolean)?.kit;
-  if (kit) return `looks like ${kit.name} output, but has no whole line of it; see docs/other-kits.md`;
+  if (kit) return `looks like ${kit.name} output, but has no whole line of it; see docs/use/other-kits.md`;
   const cells = splitEveryWay(first).find((cells) => cells.length > 2 && cells.every(isNumeric));
   return (
     cells &&

@@ -1,4 +1,4 @@
-/** A plan as text and as JSON. See docs/planning.md. */
+/** A plan as text and as JSON. See docs/reference/json.md. */
 import { counted, round as roundTo } from "../base/numbers.js";
 import type { Point } from "../base/types.js";
 import type { ErrorSpread } from "../site/plan/coverage.js";

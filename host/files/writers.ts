@@ -1,4 +1,4 @@
-/** The text files that uwbloc writes. See docs/files.md. */
+/** The text files that uwbloc writes. See docs/reference/files.md. */
 import type { Anchor, Fix, Point, Position, Range, RangeKind } from "../base/types.js";
 import type { Writer } from "./output.js";
 import { layoutOf, requiredColumns } from "./ranges.js";

@@ -1,4 +1,4 @@
-/** A scenario is a site file with one more section, `simulation`, which holds the truth. See docs/simulator.md. */
+/** A scenario is a site file with one more section, `simulation`, which holds the truth. See docs/use/simulator.md. */
 import { z } from "zod";
 import { checkSite, idSchema, pointSchema, siteFields } from "../site/schema.js";
 import { BRICK_PARTITION } from "./walls.js";

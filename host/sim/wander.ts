@@ -1,4 +1,4 @@
-/** How a crystal strays from its mean frequency. See docs/simulator.md. */
+/** How a crystal strays from its mean frequency. See docs/internals/models.md. */
 import type { Random } from "./random.js";
 
 /** The Allan deviation at 1 s of its white frequency noise, and of the random walk of its frequency. */

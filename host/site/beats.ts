@@ -1,4 +1,7 @@
-/** The timing of TDoA's beat, which holds a Sync, two Blinks and some anchors' Batches. See docs/tdoa.md. */
+/**
+ * The timing of TDoA's beat, which holds a Sync, two Blinks and some anchors' Batches.
+ * See docs/internals/protocol.md.
+ */
 import { Batch, FrameHeader, MAX_BATCH_STAMPS, SECONDS_PER_UUS, Stamp, Sync } from "../base/layout/index.js";
 import { afterMarkerS, airTimeS, beforeMarkerS, type RadioMode, RECEIVER_START_S } from "../base/radio/mode.js";
 import { HEAR_BATCH_S, loadS, readOutS, STAMP_S, SYNC_S, toUus, WRITE_BATCH_S } from "./processing.js";

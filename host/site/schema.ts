@@ -1,4 +1,7 @@
-/** The site file: one description of a room's anchors, tags and radio, for every command. See docs/site.md. */
+/**
+ * The site file: one description of a room's anchors, tags and radio, for every command.
+ * See docs/reference/site-file.md.
+ */
 import { z } from "zod";
 import { BROADCAST_ID, DEFAULT_BAUD, FAST_BAUD, MAX_ANCHORS_PER_ROUND } from "../base/layout/index.js";
 import type { Anchor, Point } from "../base/types.js";

@@ -1,4 +1,7 @@
-/** Gathers the anchors' stamps of each Blink, and turns them into differences of distance. See docs/tdoa.md. */
+/**
+ * Gathers the anchors' stamps of each Blink, and turns them into differences of distance.
+ * See docs/internals/protocol.md.
+ */
 import { METRES_PER_TICK, SECONDS_PER_UUS, Stamp, type StampsMessage, TICKS_PER_S } from "../base/layout/index.js";
 import { type RecordOf, viewOf } from "../base/layout/struct.js";
 import type { Range } from "../base/types.js";

@@ -1,4 +1,4 @@
-/** Framing on the serial line, the same in both directions. See docs/serial.md. */
+/** Framing on the serial line, the same in both directions. See docs/reference/serial.md. */
 import { crc32 } from "../base/crc32.js";
 import { MAX_PAYLOAD_BYTES, WIRE_VERSION, WireHeader } from "../base/layout/index.js";
 import { viewOf } from "../base/layout/struct.js";

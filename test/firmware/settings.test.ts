@@ -25,7 +25,7 @@ function lone(options) {
   return simulation;
 }
 
-/** A sector with one record, built from the description in docs/firmware.md. */
+/** A sector with one record, built from the description in docs/internals/firmware.md. */
 function sectorWith(data) {
   const label = 0x1_0000 + data.length;
   const record = Buffer.concat([Buffer.from(Uint32Array.of(label, ~label).buffer), data]);

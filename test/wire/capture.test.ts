@@ -41,7 +41,7 @@ it("encodes the documented example, which is also in that capture", () => {
   const fields = { ...report, rxPowerCentiDbm: -7950, fpPowerCentiDbm: -8125, flags: 1, anchor: 3 };
   const frame = Buffer.from(new Board(0x1234, 7).range(1, fields));
   expect(fixture.includes(frame)).toBe(true);
-  const manual = readFileSync(new URL("../../docs/serial.md", import.meta.url), "utf8");
+  const manual = readFileSync(new URL("../../docs/reference/serial.md", import.meta.url), "utf8");
   expect(manual.replace(/\s/g, "")).toContain(frame.toString("hex"));
 });
 

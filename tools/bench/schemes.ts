@@ -1,4 +1,4 @@
-/** The ways of measuring, side by side in one room of eight anchors. See docs/schemes.md. */
+/** The ways of measuring, side by side in one room of eight anchors. See docs/internals/performance.md. */
 import { InputError } from "../../host/base/errors.js";
 import { FAST_BAUD } from "../../host/base/layout/index.js";
 import { airTimeS } from "../../host/base/radio/mode.js";

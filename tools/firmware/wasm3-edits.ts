@@ -1,4 +1,4 @@
-/** The changes made to a copy of wasm3 at build time. docs/runtime.md gives the reasons. */
+/** The changes made to a copy of wasm3 at build time. docs/internals/runtime.md gives the reasons. */
 
 export interface Edit {
   file: string;

@@ -1,4 +1,4 @@
-/** What the firmware itself says and is told on the serial line. See docs/serial.md. */
+/** What the firmware itself says and is told on the serial line. See docs/reference/serial.md. */
 import { Settings } from "./settings.js";
 import { Struct } from "./struct.js";
 

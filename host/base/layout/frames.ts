@@ -1,4 +1,4 @@
-/** Radio frames, without the two CRC bytes that the chip adds. See docs/protocol.md. */
+/** Radio frames, without the two CRC bytes that the chip adds. See docs/internals/protocol.md. */
 import { Struct } from "./struct.js";
 
 export const MAX_FRAME_BYTES = 125;

@@ -1,4 +1,4 @@
-/** The interface between the core and whatever runs it. See docs/core.md. */
+/** The interface between the core and whatever runs it. See docs/internals/core.md. */
 import { MAX_FRAME_BYTES } from "./frames.js";
 import { Settings } from "./settings.js";
 import { Struct } from "./struct.js";

@@ -1,4 +1,7 @@
-/** The frames by which a host lists and changes nodes. The firmware answers them, not the core. See docs/management.md. */
+/**
+ * The frames by which a host lists and changes nodes. The firmware answers them, not the core.
+ * See docs/internals/management.md.
+ */
 import { StatusMessage } from "./board.js";
 import { RadioSettings } from "./settings.js";
 import { Struct } from "./struct.js";

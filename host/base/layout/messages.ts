@@ -1,4 +1,4 @@
-/** Messages on the serial line. See docs/serial.md. */
+/** Messages on the serial line. See docs/reference/serial.md. */
 import { RangeReport } from "./frames.js";
 import { Struct } from "./struct.js";
 

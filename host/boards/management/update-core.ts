@@ -1,4 +1,4 @@
-/** Gives nodes a new core, watches it range, and only then has them keep it. See docs/updating.md. */
+/** Gives nodes a new core, watches it range, and only then has them keep it. See docs/use/update.md. */
 import { crc32 } from "../../base/crc32.js";
 import { CoreSource, Parcel, Role, UpdateOutcome, UpdatePhase } from "../../base/layout/index.js";
 import { type Choice, findChosen, idOf } from "./choice.js";

@@ -1,4 +1,4 @@
-/** Gives mounted nodes a site's settings, so that a change of radio mode leaves none behind. See docs/updating.md. */
+/** Gives mounted nodes a site's settings, so that a change of radio mode leaves none behind. See docs/use/update.md. */
 import { crc32 } from "../../base/crc32.js";
 import { InputError } from "../../base/errors.js";
 import { Parcel, Role, SETTINGS_VERSION, StoredSettings, UpdatePhase } from "../../base/layout/index.js";

@@ -1,4 +1,4 @@
-/** Gives commands to a board, whether or not it is streaming ranges. See docs/serial.md. */
+/** Gives commands to a board, whether or not it is streaming ranges. See docs/reference/serial.md. */
 import { randomInt } from "node:crypto";
 import { InputError } from "../../base/errors.js";
 import { Command, CommandResult, MessageType, ReplyMessage, StatusMessage } from "../../base/layout/index.js";

@@ -1,4 +1,4 @@
-/** The noise and the bias table of ranges at known distances. See docs/calibration.md. */
+/** The noise and the bias table of ranges at known distances. See docs/site/calibrate.md. */
 import { InputError } from "../../base/errors.js";
 import { median } from "../../base/numbers.js";
 import { type Curve, interpolate } from "../../base/radio/curve.js";

@@ -1,4 +1,4 @@
-/** What the `calibrate` commands find. See docs/calibration.md. */
+/** What the `calibrate` commands find. See docs/site/calibrate.md. */
 import type { Curve } from "../../base/radio/curve.js";
 import type { Point } from "../../base/types.js";
 

@@ -1,4 +1,4 @@
-/** Finds each anchor's correction from ranges to a tag whose true path is known. See docs/calibration.md. */
+/** Finds each anchor's correction from ranges to a tag whose true path is known. See docs/site/calibrate.md. */
 import { InputError } from "../../base/errors.js";
 import { median } from "../../base/numbers.js";
 import type { Anchor, Point, Warn } from "../../base/types.js";

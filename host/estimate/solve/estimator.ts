@@ -225,7 +225,10 @@ class RoundEstimator implements Estimator {
   }
 }
 
-/** An estimator for any number of tags, which gives one fix for each round of a tag. See docs/solving.md. */
+/**
+ * An estimator for any number of tags, which gives one fix for each round of a tag.
+ * See docs/internals/estimators.md.
+ */
 export function createEstimator(options: SolveOptions): Estimator {
   const { method = "filtered", heightM = 0, warn = () => {} } = options;
   if (!METHODS.includes(method)) throw new InputError(`unknown method "${method}"; use one of ${METHODS.join(", ")}`);

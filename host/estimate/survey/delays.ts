@@ -1,4 +1,4 @@
-/** Every node's antenna delay, from ranges between nodes at known positions. See docs/survey.md. */
+/** Every node's antenna delay, from ranges between nodes at known positions. See docs/site/calibrate.md. */
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
 import { InputError } from "../../base/errors.js";
 import { METRES_PER_TICK } from "../../base/layout/index.js";

@@ -1,4 +1,4 @@
-/** The anchors' positions from their ranges to each other. See docs/survey.md. */
+/** The anchors' positions from their ranges to each other. See docs/site/survey.md. */
 import { InputError } from "../../base/errors.js";
 import type { Anchor, Point, Range, Warn } from "../../base/types.js";
 import { adjust, type Adjusted, describeMisfits } from "./adjust.js";

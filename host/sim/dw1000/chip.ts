@@ -1,4 +1,4 @@
-/** A DW1000 at its pins: power, reset, SPI and the interrupt line. See docs/radio-model.md. */
+/** A DW1000 at its pins: power, reset, SPI and the interrupt line. See docs/internals/radio-model.md. */
 import type { Board, World } from "../engine.js";
 import type { EventQueue } from "../event-queue.js";
 import type { RadioPort } from "../radio-port.js";

@@ -1,4 +1,4 @@
-/** The `firmware` engine: each board runs the real image on an emulated Cortex-M4. See docs/emulator.md. */
+/** The `firmware` engine: each board runs the real image on an emulated Cortex-M4. See docs/internals/emulator.md. */
 import { existsSync, readFileSync } from "node:fs";
 import { InputError } from "../../base/errors.js";
 import { DEFAULT_BAUD } from "../../base/layout/index.js";

@@ -1,4 +1,4 @@
-/** The error that the anchors' geometry makes of range noise. See docs/planning.md. */
+/** The error that the anchors' geometry makes of range noise. See docs/internals/models.md. */
 import type { Bounds, Point } from "../../base/types.js";
 import { Symmetric, Vector } from "../../estimate/solve/linear.js";
 import { Shape } from "../../estimate/solve/shape.js";

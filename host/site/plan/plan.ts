@@ -1,4 +1,4 @@
-/** What a site will deliver, worked out before any board is mounted. See docs/planning.md. */
+/** What a site will deliver, worked out before any board is mounted. See docs/site/plan.md. */
 import type { RadioMode } from "../../base/radio/mode.js";
 import type { Warning } from "../../base/types.js";
 import { radioModeOf } from "../radio-mode.js";

@@ -1,4 +1,4 @@
-/** Serves the live page: its own three files, and what a view answers. See docs/view.md. */
+/** Serves the live page: its own three files, and what a view answers. See docs/use/page.md. */
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createServer, type IncomingMessage, type Server } from "node:http";

@@ -1,4 +1,4 @@
-/** The report of `calibrate bias`. See docs/reports.md. */
+/** The report of `calibrate bias`. See docs/use/reports.md. */
 import { basename } from "node:path";
 import { counted, round } from "../../base/numbers.js";
 import type { BiasFit, Histogram } from "../../estimate/calibrate/bias.js";

@@ -1,4 +1,4 @@
-/** The report of `eval`. See docs/reports.md. */
+/** The report of `eval`. See docs/use/reports.md. */
 import { basename } from "node:path";
 import { counted, round } from "../../base/numbers.js";
 import type { Point } from "../../base/types.js";

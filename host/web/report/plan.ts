@@ -1,4 +1,4 @@
-/** The report of `plan`. See docs/reports.md. */
+/** The report of `plan`. See docs/use/reports.md. */
 import { basename } from "node:path";
 import { counted, round } from "../../base/numbers.js";
 import { scheduleFacts } from "../../files/plan.js";
