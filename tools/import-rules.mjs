@@ -1,10 +1,11 @@
 // The rules of `npm run lint:imports`, for dependency-cruiser.
+import { builtinModules } from "node:module";
 
 /** The folders of host/, from the top down. Each may import only from those after it. */
 const LAYERS = ["cli", "web", "sim", "bridges", "boards", "files", "site", "wire", "estimate", "core", "base"];
 const inFolders = (/** @type {string[]} */ names) => `^host/(${names.join("|")})/`;
 
-module.exports = {
+export default {
   forbidden: [
     { name: "no-circles", from: {}, to: { circular: true } },
     { name: "unknown-folder", from: {}, to: { path: "^host/[^/]+/", pathNot: inFolders(LAYERS) } },
@@ -17,7 +18,7 @@ module.exports = {
     {
       name: "no-node-in-estimate-or-wire",
       from: { path: inFolders(["estimate", "wire"]) },
-      to: { path: `^(node:)?(${require("node:module").builtinModules.join("|")})$`, reachable: true },
+      to: { path: `^(node:)?(${builtinModules.join("|")})$`, reachable: true },
     },
   ].map((rule) => ({ severity: "error", ...rule })),
   options: {
