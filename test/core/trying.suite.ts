@@ -3,9 +3,7 @@ import { join } from "node:path";
 import { Command } from "commander";
 import { describe, expect, it, vi } from "vitest";
 import { CoreOutput, Mailbox } from "../../host/base/layout/index.js";
-import { addDemoCommand } from "../../host/cli/demo.js";
-import { addSimulateCommand } from "../../host/cli/simulate.js";
-import { addSolveCommand } from "../../host/cli/solve.js";
+import { addCommands } from "../../host/cli/commands.js";
 import { checkCore } from "../../host/core/check.js";
 import { builtInCoreBytes } from "../../host/core/module.js";
 import { createEstimator } from "../../host/estimate/solve/estimator.js";
@@ -89,7 +87,7 @@ describe("--core", () => {
   /** Returns what the command wrote to standard error. */
   async function run(core, ...args) {
     const program = new Command();
-    for (const add of [addDemoCommand, addSimulateCommand, addSolveCommand]) add(program);
+    await addCommands(program, (name) => name === args[0]);
     const said = [];
     const keep = (text) => Boolean(said.push(text));
     const spies = [vi.spyOn(console, "error"), vi.spyOn(process.stderr, "write"), vi.spyOn(console, "log")];

@@ -2,7 +2,7 @@ import { Command } from "commander";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { InputError, UsageError } from "../../host/base/errors.js";
 import { packagePath } from "../../host/base/paths.js";
-import { addPlanCommand } from "../../host/cli/plan.js";
+import { addCommands } from "../../host/cli/commands.js";
 import { runProgram } from "../cli/program.js";
 import { scratchFile } from "../files/scratch.js";
 
@@ -11,7 +11,7 @@ async function planJson(...args) {
   const write = vi.spyOn(process.stdout, "write").mockReturnValue(true);
   try {
     const program = new Command().exitOverride();
-    addPlanCommand(program);
+    await addCommands(program, (name) => name === "plan");
     await program.parseAsync(["plan", "--json", "--height", "1", ...args], { from: "user" });
     return JSON.parse(write.mock.calls[0][0]);
   } finally {

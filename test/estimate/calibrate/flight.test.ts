@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { Command } from "commander";
 import { describe, expect, it, vi } from "vitest";
 import { parse } from "yaml";
-import { addCalibrateCommand } from "../../../host/cli/calibrate.js";
+import { addCommands } from "../../../host/cli/commands.js";
 import { createCalibratedEstimator } from "../../../host/estimate/calibrate/apply.js";
 import { findClockOffsetS, pairWithTruth } from "../../../host/estimate/calibrate/flight-samples.js";
 import { fitFlight } from "../../../host/estimate/calibrate/flight.js";
@@ -76,7 +76,7 @@ const table = (header, rows) =>
 
 async function runCalibrate(...args) {
   const program = new Command().exitOverride();
-  addCalibrateCommand(program);
+  await addCommands(program, (name) => name === "calibrate");
   const path = scratchFile("calibration.yaml", "");
   await program.parseAsync(["calibrate", ...args, "-o", path], { from: "user" });
   return { path, ...parse(readFileSync(path, "utf8")) };

@@ -5,9 +5,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { Command } from "commander";
 import { afterAll, afterEach, beforeAll, describe, expect, it, vi } from "vitest";
-import { addCalibrateCommand } from "../../../host/cli/calibrate.js";
-import { addEvalCommand } from "../../../host/cli/eval.js";
-import { addPlanCommand } from "../../../host/cli/plan.js";
+import { addCommands } from "../../../host/cli/commands.js";
 import { launchBrowser, openPage } from "../live/browser.js";
 
 const HOSTILE = "</script><!--<img src=x>$&";
@@ -34,7 +32,7 @@ async function uwbloc(...args) {
   vi.spyOn(console, "error").mockImplementation(() => {});
   vi.spyOn(process.stdout, "write").mockImplementation((text, done) => ((stdout += text), done?.(), true));
   const program = new Command().exitOverride().configureOutput({ writeErr() {} });
-  for (const add of [addEvalCommand, addPlanCommand, addCalibrateCommand]) add(program);
+  await addCommands(program, (name) => name === args[0]);
   await program.parseAsync(args, { from: "user" });
   return stdout;
 }
