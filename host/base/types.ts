@@ -43,9 +43,47 @@ export interface Range {
   endsRound?: boolean;
 }
 
+/** What a tag's IMU felt, in any right-handed axes that are fixed to the tag. */
+export interface ImuSample {
+  sensor: "imu";
+  timeS: number;
+  tag: string;
+  /** Specific force: at rest it is 9.81 m/s², and points up. */
+  axMPerS2: number;
+  ayMPerS2: number;
+  azMPerS2: number;
+  gxRadPerS: number;
+  gyRadPerS: number;
+  gzRadPerS: number;
+}
+
+/** A tag's height by a rangefinder or a barometer. It may differ from the site's z by an offset. */
+export interface AltitudeSample {
+  sensor: "altitude";
+  timeS: number;
+  tag: string;
+  zM: number;
+}
+
+/** A measurement by another sensor than the radio. Its time is on the ranges' clock. */
+export type Sample = ImuSample | AltitudeSample;
+
+/** Anything that an estimator takes. For each tag and sensor, times never decrease. */
+export type Reading = Range | Sample;
+
+/** A rotation, of length 1. */
+export interface Quaternion {
+  w: number;
+  x: number;
+  y: number;
+  z: number;
+}
+
 export interface Position extends Point {
   timeS: number;
   tag: string;
+  /** Turns the body's axes into the site's. A fix has it only while an IMU is fused, and its axes are the IMU's. */
+  attitude?: Quaternion;
 }
 
 /** A solved position, with its standard deviation along each axis. */
@@ -53,11 +91,14 @@ export interface Fix extends Position {
   sigmaXM: number;
   sigmaYM: number;
   sigmaZM: number;
+  /** 0 where no range supports the fix, and an IMU carries it through a gap. */
   anchorsUsed: number;
   /** From `tracker` and `smoother` only. */
   vxMPerS?: number;
   vyMPerS?: number;
   vzMPerS?: number;
+  /** Of the attitude about the site's z axis. It stays large until motion has shown the heading. */
+  sigmaYawRad?: number;
 }
 
 /** Something the user should know that does not stop the job. */

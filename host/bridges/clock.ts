@@ -37,6 +37,11 @@ export class SourceClock {
     this.#restartedAfterS = this.#latestS;
   }
 
+  /** Minus infinity until something has been observed. */
+  sourceS(localS: number): number {
+    return localS - this.#offsetS;
+  }
+
   /** Minus infinity for a time from before a restart, whose age nobody knows. */
   localS(sourceS: number): number {
     return sourceS <= this.#restartedAfterS ? -Infinity : sourceS + this.#offsetS;

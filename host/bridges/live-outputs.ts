@@ -1,12 +1,14 @@
 import { resolve } from "node:path";
 import { UsageError } from "../base/errors.js";
 import type { Estimator, Sink } from "../base/pipeline.js";
-import type { Range, Warn } from "../base/types.js";
+import { isRange } from "../base/readings.js";
+import type { Reading, Warn } from "../base/types.js";
 import { givesVelocity } from "../estimate/solve/estimator.js";
 import { formatOf, severalTagsInTum } from "../files/position-formats.js";
 import { nowS, SourceClock } from "./clock.js";
 import type { Destinations } from "./destinations.js";
 import { LiveFile } from "./live-file.js";
+import { LiveSamples } from "./live-samples.js";
 import { addressesOf, expectedTags, type OutputChoice, type OutputJob, prepareChosen } from "./output-choice.js";
 import { chosenOf } from "./tag-share.js";
 
@@ -18,6 +20,8 @@ type LiveChoice = OutputChoice & { record?: string; from?: string };
 /** All that `track` writes and sends. It never holds the pipeline back. */
 export class LiveOutputs {
   readonly #clock = new SourceClock();
+  /** Where live sensors hand in their samples. */
+  readonly samples = new LiveSamples((localS) => (this.choice.from ? localS : this.#clock.sourceS(localS)));
   #destinations: Destinations | undefined;
   #positionCount = 0;
 
@@ -59,12 +63,12 @@ export class LiveOutputs {
     const { choice, file } = this;
     const destinations = (this.#destinations = this.connect());
     file.start();
-    const push = (all: readonly Range[]): ReturnType<Estimator["push"]> => {
+    const push = (all: readonly Reading[]): ReturnType<Estimator["push"]> => {
       const arrivalS = nowS();
-      for (const { timeS } of all) this.#clock.observe(timeS, arrivalS);
-      const ranges = chosenOf(all, choice);
-      destinations.sendRanges(ranges);
-      const fixes = estimator.push(ranges);
+      for (const { timeS } of all.filter(isRange)) this.#clock.observe(timeS, arrivalS);
+      const readings = chosenOf(all, choice);
+      destinations.sendRanges(readings.filter(isRange));
+      const fixes = estimator.push(readings);
       this.#positionCount += fixes.length;
       return fixes;
     };

@@ -2,7 +2,7 @@
 import { crc32 } from "../base/crc32.js";
 import { InputError } from "../base/errors.js";
 import type { Source } from "../base/pipeline.js";
-import type { Range } from "../base/types.js";
+import type { Reading } from "../base/types.js";
 
 export interface Share {
   /** From 1 to `count`. */
@@ -22,10 +22,14 @@ export function isChosen(tag: string, { tags, share }: TagChoice): boolean {
   return (tags?.includes(tag) ?? true) && (!share || numberOf(tag) % share.count === share.part - 1);
 }
 
-export const chosenOf = (ranges: readonly Range[], choice: TagChoice): readonly Range[] =>
-  choice.tags || choice.share ? ranges.filter(({ tag }) => isChosen(tag, choice)) : ranges;
+export const chosenOf = <Item extends Reading>(all: readonly Item[], choice: TagChoice): readonly Item[] =>
+  choice.tags || choice.share ? all.filter(({ tag }) => isChosen(tag, choice)) : all;
 
-export async function* keepChosenTags(log: Source, choice: TagChoice, name: string): AsyncGenerator<readonly Range[]> {
+export async function* keepChosenTags<Item extends Reading>(
+  log: Source<Item>,
+  choice: TagChoice,
+  name: string,
+): AsyncGenerator<readonly Item[]> {
   let otherTag: string | undefined;
   let isEmpty = true;
   for await (const all of log) {

@@ -1,5 +1,6 @@
 import type { Sink, Source } from "../base/pipeline.js";
-import type { Fix, Range, Warn, Warning } from "../base/types.js";
+import { isRange } from "../base/readings.js";
+import type { Fix, Reading, Warn, Warning } from "../base/types.js";
 
 /** The estimator's warnings that explain a missing fix, the most telling first. */
 const REASON_CODES = ["unknown-anchor", "collinear-anchors", "too-few-anchors", "implausible-range"];
@@ -18,10 +19,10 @@ export class Tally implements Sink {
     this.passOn(warning);
   };
 
-  async *count(source: Source): AsyncGenerator<readonly Range[]> {
-    for await (const ranges of source) {
-      this.rangeCount += ranges.length;
-      yield ranges;
+  async *count<Item extends Reading>(source: Source<Item>): AsyncGenerator<readonly Item[]> {
+    for await (const readings of source) {
+      for (const reading of readings) if (isRange(reading)) this.rangeCount++;
+      yield readings;
     }
   }
 

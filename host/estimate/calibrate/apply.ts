@@ -5,6 +5,7 @@ import type { Estimator } from "../../base/pipeline.js";
 import { TYPICAL_ANTENNA_DELAY_TICKS } from "../../base/radio/antenna-delay.js";
 import { interpolate } from "../../base/radio/curve.js";
 import { isPaired } from "../../base/range-kind.js";
+import { isSample } from "../../base/readings.js";
 import type { Anchor, Range, Warning } from "../../base/types.js";
 import { createEstimator, type SolveOptions } from "../solve/estimator.js";
 import type { AnchorCorrection, Calibration, NodeDelay } from "./calibration.js";
@@ -136,7 +137,7 @@ export function createCalibratedEstimator(options: CalibratedSolveOptions, creat
   const corrector = new RangeCorrector(options);
   const estimator = create({ ...options, anchors: corrector.anchors });
   return {
-    push: (ranges) => estimator.push(ranges.map((range) => corrector.correct(range))),
+    push: (readings) => estimator.push(readings.map((each) => (isSample(each) ? each : corrector.correct(each)))),
     finish: () => estimator.finish(),
   };
 }

@@ -3,7 +3,8 @@ import { BankKind } from "../../base/layout/index.js";
 import type { Estimator } from "../../base/pipeline.js";
 import { isObstructed } from "../../base/radio/obstruction.js";
 import { isPaired } from "../../base/range-kind.js";
-import type { Anchor, Fix, Range, Warn, Warning } from "../../base/types.js";
+import { isSample } from "../../base/readings.js";
+import type { Anchor, Fix, Range, Reading, Warn, Warning } from "../../base/types.js";
 import { Banks } from "../../core/bank.js";
 import { DisagreementWatch } from "./disagreement.js";
 import { FilteredMethod } from "./filtered.js";
@@ -109,9 +110,10 @@ class RoundEstimator implements Estimator {
     if (recipe.robust) this.#watch = new DisagreementWatch(this.#anchorIds, warn);
   }
 
-  push(ranges: readonly Range[]): Fix[] {
+  push(readings: readonly Reading[]): Fix[] {
     const fixes: Fix[] = [];
-    for (const range of ranges) {
+    for (const range of readings) {
+      if (isSample(range)) continue;
       const rounds = this.#roundsOf(range, fixes);
       if (rounds instanceof TagRounds) this.#addDistance(rounds, range, fixes);
       else if (rounds) this.#addPair(rounds, range, fixes);

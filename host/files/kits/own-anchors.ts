@@ -1,7 +1,8 @@
 /** Solves with the anchors' positions that a kit prints beside its ranges. */
 import { UsageError } from "../../base/errors.js";
 import type { Estimator } from "../../base/pipeline.js";
-import type { Anchor, Fix, Point, Warn } from "../../base/types.js";
+import { isSample } from "../../base/readings.js";
+import type { Anchor, Fix, Point, Sample, Warn } from "../../base/types.js";
 import type { KitRange } from "./round.js";
 
 export const NO_ANCHORS = "say where the anchors are, with --anchors FILE or --site FILE";
@@ -25,9 +26,13 @@ export class OwnAnchorsEstimator implements Estimator {
     private readonly warn: Warn,
   ) {}
 
-  push(ranges: readonly KitRange[]): Fix[] {
+  push(readings: readonly (KitRange | Sample)[]): Fix[] {
     const fixes: Fix[] = [];
-    for (const range of ranges) {
+    for (const range of readings) {
+      if (isSample(range)) {
+        for (const fix of this.#estimator?.push([range]) ?? []) fixes.push(fix);
+        continue;
+      }
       if (!range.anchorAt) throw new UsageError(NO_ANCHORS);
       if (this.#learn(range.anchor, range.anchorAt)) this.#round.push(range);
       if (range.endsRound) this.#solveRound(fixes);

@@ -2,7 +2,8 @@
 import { InputError } from "../../base/errors.js";
 import type { Estimator } from "../../base/pipeline.js";
 import { isPaired } from "../../base/range-kind.js";
-import type { Fix, Range } from "../../base/types.js";
+import { isRange } from "../../base/readings.js";
+import type { Fix, Reading } from "../../base/types.js";
 import type { MethodName } from "../../estimate/solve/estimator.js";
 import type { Simulation } from "../../sim/simulation.js";
 import type { Control, DemoState } from "./messages.js";
@@ -24,9 +25,9 @@ export class SimulatedDemo implements Demo, Estimator {
     this.#estimator = createEstimator(this.state.method);
   }
 
-  push(ranges: readonly Range[]): Fix[] {
-    this.#hasPairs ||= ranges.some(isPaired);
-    return this.#estimator.push(ranges);
+  push(readings: readonly Reading[]): Fix[] {
+    this.#hasPairs ||= readings.some((reading) => isRange(reading) && isPaired(reading));
+    return this.#estimator.push(readings);
   }
 
   finish(): Fix[] {

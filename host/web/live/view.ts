@@ -2,6 +2,7 @@
 import { randomUUID } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import type { Estimator } from "../../base/pipeline.js";
+import { isRange } from "../../base/readings.js";
 import type { Anchor } from "../../base/types.js";
 import { frameAt } from "./frame.js";
 import { History } from "./history.js";
@@ -57,10 +58,11 @@ export class View {
     if (!isDeepStrictEqual(anchors, history.anchors)) this.#run = randomUUID();
     history.setAnchors(anchors);
     return {
-      push: (ranges) => {
+      push: (readings) => {
+        const ranges = readings.filter(isRange);
         if (ranges.length > 0) this.#heardAtS = this.options.clockS?.() ?? 0;
         for (const range of ranges) history.addRange(range);
-        return history.addFixes(estimator.push(ranges));
+        return history.addFixes(estimator.push(readings));
       },
       finish: () => history.addFixes(estimator.finish()),
     };
