@@ -119,3 +119,18 @@ export interface Bounds {
   min: Point;
   max: Point;
 }
+
+/** A place on the globe. The altitude is above mean sea level. */
+export interface Origin {
+  latitudeDeg: number;
+  longitudeDeg: number;
+  altitudeM: number;
+}
+
+/** How the autopilot at one address stands. */
+export interface AutopilotStatus {
+  name: string;
+  state: "unheard" | "lost" | "stopped" | "unfed" | "unused" | "using" | "apart" | "height-apart";
+  level: "good" | "waiting" | "warn" | "bad";
+  text: string;
+}

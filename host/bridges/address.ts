@@ -4,6 +4,10 @@ import { UsageError } from "../base/errors.js";
 /** A path or a Windows port name, bare or after `mavlink://`. */
 const SERIAL_PORT = /^(?:mavlink:\/\/)?(\/[^?]+|COM\d+)(\?.*)?$/i;
 
+/** UDP or a serial port; TCP; and UDP to whoever sends first. */
+export const MAVLINK_SCHEMES = ["mavlink", "mavlink+tcp", "mavlink+listen"];
+const DECIMAL = /^\s*-?(\d+\.?\d*|\.\d+)\s*$/;
+
 export class Address {
   readonly scheme: string;
   /** Without user, password and options, so that it may be printed. */
@@ -42,6 +46,10 @@ export class Address {
     this.#options = url.searchParams;
   }
 
+  get isMavlink(): boolean {
+    return MAVLINK_SCHEMES.includes(this.scheme);
+  }
+
   mistake(message: string): UsageError {
     return new UsageError(`${this.name}: ${message}`);
   }
@@ -64,6 +72,21 @@ export class Address {
     if (text === undefined) return undefined;
     if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
     throw this.mistake(`${name} must be a whole number from ${min} to ${max}`);
+  }
+
+  choice<Name extends string>(name: string, choices: readonly Name[]): Name | undefined {
+    const text = this.text(name)?.toLowerCase();
+    const choice = choices.find((choice) => choice === text);
+    if (text === undefined || choice) return choice;
+    throw this.mistake(`${name} must be ${choices.join(" or ")}`);
+  }
+
+  /** As many numbers as `form`, such as "X,Y,Z", has names. */
+  numbers(name: string, form: string): number[] | undefined {
+    const parts = this.text(name)?.split(",");
+    if (!parts) return undefined;
+    if (parts.length === form.split(",").length && parts.every((part) => DECIMAL.test(part))) return parts.map(Number);
+    throw this.mistake(`${name} must be numbers of the form ${form}`);
   }
 
   #unescape(text: string): string | undefined {

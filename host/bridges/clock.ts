@@ -1,7 +1,7 @@
 /** When things happened, by this computer's clock. */
 
 /** Crystals are within 20 ppm, but NTP may slew this computer's clock by 500. */
-const MAX_DRIFT = 500e-6;
+export const MAX_DRIFT = 500e-6;
 /** A larger difference from the system's time means that it has been set, or that the computer has slept. */
 const MAX_EPOCH_ERROR_S = 0.05;
 

@@ -1,14 +1,22 @@
-import type { Fix, Range, Warn } from "../base/types.js";
+import type { Anchor, AutopilotStatus, Fix, Origin, Range, Warn } from "../base/types.js";
 import type { Outbox } from "./outbox.js";
 
 /** What a destination is told about the job. */
 export interface Setting {
   /** The compass bearing of the site's y axis. */
   headingDeg: number;
+  origin?: Origin;
+  anchors?: readonly Anchor[];
   twoD: boolean;
+  /** Whether the method gives a velocity. */
+  hasVelocity?: boolean;
   /** The tags to expect, where the site file or a flag lists them. */
   tags?: readonly string[];
   warn: Warn;
+  /** Takes news that is no warning. */
+  say?(line: string): void;
+  /** Is told often how each autopilot stands. */
+  showAutopilot?(status: AutopilotStatus): void;
 }
 
 /** One `--to`. No call waits for the receiver. */

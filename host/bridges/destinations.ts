@@ -3,18 +3,19 @@ import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Sink } from "../base/pipeline.js";
 import type { Fix, Range } from "../base/types.js";
-import type { Address } from "./address.js";
+import { type Address, MAVLINK_SCHEMES } from "./address.js";
 import { nowS } from "./clock.js";
 import type { Destination, OpenDestination, Setting } from "./destination.js";
 
 type Prepare = (address: Address, setting: Setting) => OpenDestination;
 
 // Loaded on demand, so that a job pays only for the libraries that it uses.
+const mavlink = async (): Promise<Prepare> => (await import("./mavlink/feed.js")).prepareMavlink;
 const rosbridge = async (): Promise<Prepare> => (await import("./rosbridge.js")).prepareRosbridge;
 const mqtt = async (): Promise<Prepare> => (await import("./mqtt.js")).prepareMqtt;
 const SCHEMES = new Map(
   Object.entries({
-    mavlink: async (): Promise<Prepare> => (await import("./mavlink.js")).prepareMavlink,
+    ...Object.fromEntries(MAVLINK_SCHEMES.map((scheme) => [scheme, mavlink])),
     rosbridge,
     ws: rosbridge,
     wss: rosbridge,
@@ -33,13 +34,12 @@ export async function prepareDestinations(
   addresses: readonly Address[],
   setting: Setting,
 ): Promise<() => Destinations> {
+  const vehicles = addresses.filter(({ isMavlink }) => isMavlink);
+  if (vehicles.length > 1) await (await import("./mavlink/one-tag-each.js")).refuseSharedLinks(vehicles);
   const openers: OpenDestination[] = [];
   for (const address of addresses) {
     const load = SCHEMES.get(address.scheme);
     if (!load) throw address.mistake(`unknown kind of output; use one of ${[...SCHEMES.keys()].join(", ")}`);
-    if (address.scheme === "mavlink" && addresses.some((other) => other !== address && other.name === address.name)) {
-      throw address.mistake("it is given twice, but a vehicle takes one tag; give each vehicle its own port");
-    }
     const tag = address.text("tag");
     if (tag !== undefined && setting.tags && !setting.tags.includes(tag)) {
       throw address.mistake(`tag ${tag} is not among this job's tags (${setting.tags.join(", ")})`);

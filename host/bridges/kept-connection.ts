@@ -31,6 +31,8 @@ const SETTLED_MS = 2000;
 
 const CAUSES: Partial<Record<string, string>> = {
   ECONNREFUSED: "nothing is listening there",
+  EADDRINUSE: "another program has that port",
+  EADDRNOTAVAIL: "that is not an address of this computer",
   ENOTFOUND: "there is no such host",
   ECONNRESET: "the connection was closed",
   EPIPE: "its reader has gone",

@@ -11,6 +11,8 @@ export type Connect<Item> = (session: Session) => Promise<Send<Item>>;
 export interface OutboxOptions<Item> {
   /** For the user; it holds no password. */
   name: string;
+  /** Completes "cannot …", where that is not to send to it. */
+  doing?: string;
   capacity: number;
   /** The most items in one send. */
   batchSize: number;
@@ -41,7 +43,7 @@ export class Outbox<Item> {
 
   constructor(private readonly options: OutboxOptions<Item>) {
     const use = (send: Send<Item>, session: Session): Promise<void> => this.#pump(send, session);
-    this.#connection = new KeptConnection({ ...options, doing: `send to ${options.name}`, use });
+    this.#connection = new KeptConnection({ ...options, doing: options.doing ?? `send to ${options.name}`, use });
   }
 
   get summary(): string {

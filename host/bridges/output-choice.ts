@@ -1,9 +1,9 @@
 /** Where positions are to go, whether they come from a log or from a live source. */
-import type { Warn } from "../base/types.js";
-import type { SolveOptions } from "../estimate/solve/estimator.js";
+import { givesVelocity, type SolveOptions } from "../estimate/solve/estimator.js";
 import type { FileFormat } from "../files/position-formats.js";
 import type { Site } from "../site/schema.js";
 import { Address } from "./address.js";
+import type { Setting } from "./destination.js";
 import { type Destinations, prepareDestinations } from "./destinations.js";
 import { isChosen, type TagChoice } from "./tag-share.js";
 
@@ -14,11 +14,10 @@ export interface OutputChoice extends TagChoice {
   heading?: number;
 }
 
-export interface OutputJob {
+export interface OutputJob extends Pick<Setting, "warn" | "say" | "showAutopilot"> {
   options: SolveOptions;
   site?: Site;
   inputs: readonly (string | undefined)[];
-  warn: Warn;
 }
 
 export function expectedTags(choice: OutputChoice, { site }: OutputJob): string[] | undefined {
@@ -32,8 +31,16 @@ export function prepareChosen(
   job: OutputJob,
 ): Promise<() => Destinations> {
   const headingDeg = choice.heading ?? job.site?.heading_deg ?? 0;
-  const { options, warn } = job;
-  return prepareDestinations(addresses, { headingDeg, twoD: !!options.twoD, tags: expectedTags(choice, job), warn });
+  const { options, site, warn, say, showAutopilot } = job;
+  return prepareDestinations(addresses, {
+    headingDeg,
+    origin: site?.origin,
+    anchors: options.anchors,
+    twoD: !!options.twoD,
+    hasVelocity: givesVelocity(options.method),
+    tags: expectedTags(choice, job),
+    ...{ warn, say, showAutopilot },
+  });
 }
 
 export const addressesOf = (choice: OutputChoice): Address[] => (choice.to ?? []).map((url) => new Address(url));

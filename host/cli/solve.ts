@@ -17,7 +17,7 @@ import { addLogOptions, type LogFlags, logOptionsOf } from "./kits.js";
 import { addSolveOptions, loadSolveOptions, refuseSharedStandardInput, type SolveFlags } from "./options.js";
 import { addOutputOptions } from "./outputs.js";
 import { addViewOptions, showView, type ViewFlags } from "./view.js";
-import { printable, printWarning } from "./warnings.js";
+import { printable, printNews, printWarning } from "./warnings.js";
 
 async function replay(view: View, flags: ViewFlags): Promise<void> {
   if (view.history.rangeCount > MAX_REPLAY_RANGES) {
@@ -53,7 +53,7 @@ async function runSolve(
       estimator: createLogEstimator({ ...options, core, warn }, watchedBy(view)),
       sinks: [tally],
     };
-    const job = { options, site, inputs, warn };
+    const job = { options, site, inputs, warn, say: printNews };
     const summaries = await solveToOutputs(pipeline, isPageOnly ? undefined : output, flags, job);
     for (const summary of summaries) console.error(printable(summary));
     if (tally.fixCount === 0)

@@ -17,7 +17,7 @@ import { stopSignal } from "./interrupt.js";
 import { addSolveOptions, integerParser, loadSolveOptions, parsePositiveNumber, type SolveFlags } from "./options.js";
 import { addOutputOptions } from "./outputs.js";
 import { addViewOptions, showView, type ViewFlags, wallClockS } from "./view.js";
-import { printable, printWarning } from "./warnings.js";
+import { printable, printNews, printWarning } from "./warnings.js";
 
 /** Node fires a longer timer at once. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
@@ -49,7 +49,13 @@ async function track(flags: TrackFlags): Promise<void> {
   const tags = site?.tags.map(({ id }) => id);
   const source = `Tracking on ${printable(flags.from ?? flags.port ?? "USB")}`;
   const view = flags.view ? new View({ source, tags, room: options.bounds, clockS: wallClockS }) : undefined;
-  const outputs = await LiveOutputs.open(flags, { options, site, inputs, warn: warnOnPageToo(printWarning, view) });
+  const outputs = await LiveOutputs.open(flags, {
+    options,
+    site,
+    inputs,
+    warn: warnOnPageToo(printWarning, view),
+    say: printNews,
+  });
   const { warn } = outputs;
   const estimator = createLogEstimator({ ...options, warn }, watchedBy(view));
 

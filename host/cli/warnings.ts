@@ -9,6 +9,7 @@ export function printable(text: string): string {
   );
 }
 
+export const printNews = (line: string): void => console.error(printable(line));
 export const printWarning: Warn = (warning) => console.error(`warning: ${printable(warning.message)}`);
 
 /** An error may list several mistakes. Its further lines are indented, so that none can pass for a message of its own. */

@@ -6,6 +6,7 @@ import { z } from "zod";
 import { BROADCAST_ID, DEFAULT_BAUD, FAST_BAUD, MAX_ANCHORS_PER_ROUND } from "../base/layout/index.js";
 import type { Anchor, Point } from "../base/types.js";
 import type { Calibration } from "../estimate/calibrate/calibration.js";
+import { originSchema } from "./origin.js";
 
 export const SITE_VERSION = 1;
 export const BAUD_RATES = [DEFAULT_BAUD, FAST_BAUD] as const;
@@ -90,6 +91,7 @@ export const siteFields = {
   side: z.enum(["below", "above"]).optional(),
   /** The compass bearing of the y axis. */
   heading_deg: z.number().min(-360).max(360).optional(),
+  origin: originSchema.optional(),
   radio: radioSchema.prefault({}),
   ranging: rangingSchema.prefault({}),
   calibration: calibrationPathsSchema,

@@ -1,53 +1,11 @@
-/** Which fixes an autopilot gets, and when it is told to reset. No I/O and no clock. */
-import { distanceM } from "../base/numbers.js";
-import type { Fix } from "../base/types.js";
-import type { Address } from "./address.js";
-import type { Setting } from "./destination.js";
+import type { Fix } from "../../base/types.js";
+import type { Address } from "../address.js";
+import type { Setting } from "../destination.js";
 
-/** ArduPilot drops a sample that comes less than 20 ms after the last. */
-const MIN_INTERVAL_S = 0.021;
-/** PX4 stops fusing after 0.4 s of silence. */
-const OUTAGE_S = 0.4;
-/** A reset makes the autopilot believe the new place at once, so neither noise nor indoor flight may pass for a jump. */
-const JUMP_M = 0.5;
-const MAX_SPEED_M_PER_S = 10;
 /** In this long, every tag that is fast enough to fly on has been heard. */
 const LISTEN_S = 0.3;
 /** Several rounds of any such tag, even with losses. */
 const MISSING_AFTER_S = 3;
-
-/** Thins fixes to a rate. It never repeats or invents one. */
-export class Throttle {
-  #dueS = -Infinity;
-  #lastS = -Infinity;
-
-  constructor(private readonly rateHz: number) {}
-
-  admits(timeS: number): boolean {
-    if (timeS < this.#dueS || timeS - this.#lastS < MIN_INTERVAL_S) return false;
-    const periodS = 1 / this.rateHz;
-    this.#dueS = (timeS - this.#dueS < periodS ? this.#dueS : timeS) + periodS;
-    this.#lastS = timeS;
-    return true;
-  }
-}
-
-/** Counts the breaks in what an autopilot is sent. */
-export class ResetCounter {
-  #last: { fix: Fix; timeS: number } | undefined;
-  #count = 0;
-
-  /** The counter to send with this fix. */
-  next(fix: Fix, timeS: number): number {
-    const last = this.#last;
-    this.#last = { fix, timeS };
-    if (!last) return this.#count;
-    const elapsedS = timeS - last.timeS;
-    const stepM = distanceM(fix, last.fix);
-    if (elapsedS > OUTAGE_S || stepM > JUMP_M + MAX_SPEED_M_PER_S * elapsedS) this.#count++;
-    return this.#count;
-  }
-}
 
 /** The one tag that is on the vehicle. Once chosen, it never changes. */
 export class VehicleTag {

@@ -1,0 +1,103 @@
+/** Tells an autopilot where the site is on the globe: before the first position, and again after a reboot. */
+import { common } from "node-mavlink";
+import type { Origin, Warn } from "../../base/types.js";
+import { nowS } from "../clock.js";
+import { create } from "./codec.js";
+import { offsetFrom, placeOf } from "./frames.js";
+import type { AutopilotLink } from "./link.js";
+import { command } from "./streams.js";
+
+/** Positions are never held back for 2 s, and a fix may take a little longer than this to come. */
+export const MAX_HOLD_S = 1.7;
+/** ArduPilot refuses an origin for the first seconds after it boots, and takes positions soon after that. */
+const RETRY_S = 0.25;
+/** Longer than a boot. After it, the user is told and the retries are slow. */
+const PATIENCE_S = 15;
+const SLOW_RETRY_S = 2;
+/** An origin comes back rounded, by some centimetres. */
+const SAME_PLACE_M = 0.5;
+
+export class OriginKeeper {
+  #startedAtS = nowS();
+  #retryAtS = 0;
+  #isSettled = false;
+  #hasWarned = false;
+  #hasSent = false;
+  /** What the autopilot reports, if that is somewhere else. */
+  #other: Origin | undefined;
+
+  /** With no `origin`, it only finds out whether the autopilot has one. */
+  constructor(
+    private readonly link: AutopilotLink,
+    private readonly origin: Origin | undefined,
+    private readonly warn: Warn,
+  ) {
+    link.on("start", () => this.#restart());
+    link.receive(common.GpsGlobalOrigin, ({ latitude, longitude, altitude }) => {
+      const place = placeOf(latitude, longitude, altitude);
+      if (!origin || Math.hypot(...offsetFrom(origin, place)) < SAME_PLACE_M) this.#isSettled = true;
+      else this.#other = place;
+    });
+  }
+
+  /** Whether positions must wait. Those for an armed vehicle never do. */
+  holdsBack(timeS: number): boolean {
+    if (!this.origin || this.#isSettled || this.link.autopilot?.isArmed) return false;
+    return timeS - this.#startedAtS < MAX_HOLD_S || !this.#hasSent;
+  }
+
+  /** Call often, once it is known whom the link leads to. */
+  tick(timeS: number): void {
+    const { link, origin } = this;
+    const { autopilot } = link;
+    if (this.#isSettled || !link.canSend || timeS < this.#retryAtS) return;
+    const waitedS = timeS - this.#startedAtS;
+    if (this.#other && waitedS >= MAX_HOLD_S) return this.#acceptOther(this.#other);
+    if (waitedS > PATIENCE_S) this.#complain();
+    // Nothing says whether a silent vehicle is in the air.
+    if (waitedS > PATIENCE_S && !link.isConnected && this.#hasSent) return;
+    this.#retryAtS = timeS + (waitedS > PATIENCE_S ? SLOW_RETRY_S : RETRY_S);
+    // PX4 would move its origin even in flight, and its position with it.
+    if (origin && !autopilot?.isArmed) {
+      this.#hasSent = true;
+      const [latitude, longitude] = [origin.latitudeDeg, origin.longitudeDeg].map((deg) => Math.round(deg * 1e7));
+      const altitude = Math.round(origin.altitudeM * 1000);
+      link.send(create(common.SetGpsGlobalOrigin, { targetSystem: link.system, latitude, longitude, altitude }));
+    }
+    // One that already has an origin says nothing unless it is asked.
+    if (autopilot) link.send(command(autopilot, common.MavCmd.REQUEST_MESSAGE, common.GpsGlobalOrigin.MSG_ID));
+  }
+
+  #restart(): void {
+    const timeS = nowS();
+    // A hold that is under way is not made longer.
+    if (this.#isSettled || timeS - this.#startedAtS >= MAX_HOLD_S) this.#startedAtS = timeS;
+    [this.#isSettled, this.#hasSent, this.#hasWarned, this.#other, this.#retryAtS] = [
+      false,
+      false,
+      false,
+      undefined,
+      0,
+    ];
+  }
+
+  #acceptOther({ latitudeDeg, longitudeDeg, altitudeM }: Origin): void {
+    this.#isSettled = true;
+    const message =
+      `the autopilot on ${this.link.address.name} keeps another origin, ${latitudeDeg},${longitudeDeg},${altitudeM}, ` +
+      "so its latitude, longitude and altitude are not the site's; reboot it to have the origin set";
+    this.warn({ code: "other-origin", message });
+  }
+
+  #complain(): void {
+    const { autopilot, address } = this.link;
+    if (this.#hasWarned || !autopilot || !this.link.isConnected) return;
+    this.#hasWarned = true;
+    const remedy = !this.origin
+      ? "has no origin, which its automatic modes need; add origin=LAT,LON,ALT to the URL, and reboot it"
+      : autopilot.isArmed
+        ? "has no origin, and none is set while it is armed"
+        : "has not confirmed the origin; positions are sent all the same";
+    this.warn({ code: "no-origin", message: `the autopilot on ${address.name} ${remedy}` });
+  }
+}
