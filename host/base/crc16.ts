@@ -1,4 +1,4 @@
-/** The CCITT polynomial, least bit first. MAVLink starts it at 0xffff, and IEEE 802.15.4 at 0. */
+/** The CCITT polynomial, least bit first. IEEE 802.15.4 starts it at 0. */
 export function crc16(bytes: Iterable<number>, start: number): number {
   let crc = start;
   for (const byte of bytes) {

@@ -3,8 +3,10 @@ import { describe, expect, it } from "vitest";
 import { Address } from "../../host/bridges/address.js";
 import { SourceClock } from "../../host/bridges/clock.js";
 import { prepareDestinations } from "../../host/bridges/destinations.js";
-import { MavlinkEncoder, toNed } from "../../host/bridges/mavlink-messages.js";
-import { ResetCounter, Throttle, VehicleTag } from "../../host/bridges/mavlink-rules.js";
+import { encode } from "../../host/bridges/mavlink/codec.js";
+import { visionPosition } from "../../host/bridges/mavlink/positions.js";
+import { ResetCounter, Throttle } from "../../host/bridges/mavlink/rules.js";
+import { VehicleTag } from "../../host/bridges/mavlink/vehicle-tag.js";
 import { ANCHORS, Board } from "../boards/tracking/board.js";
 import { hasPty, plugIn, until } from "../boards/tracking/pty.js";
 import { runProgram, startProgram } from "../cli/program.js";
@@ -14,7 +16,8 @@ const SETTING = { headingDeg: 0, twoD: false, warn() {} };
 
 async function readBack(fix, headingDeg, resetCount = 0) {
   const reader = mavlinkReader();
-  reader.write(new MavlinkEncoder(1).visionPosition(12.345678, toNed(fix, headingDeg), resetCount));
+  const message = visionPosition({ fix, measuredAtS: 12.345678, headingDeg, resetCount });
+  reader.write(encode({ system: 1, component: 197, sequence: 0, message }));
   await until(() => expect(reader.positions).toHaveLength(1));
   return reader.positions[0];
 }
@@ -28,7 +31,8 @@ describe("VISION_POSITION_ESTIMATE, as node-mavlink reads it", () => {
     [30, { x: 1.23205, y: 1.86603 }, { 0: 0.0325, 1: 0.01299, 6: 0.0175 }],
   ])("is north, east, down at a heading of %d°", async (headingDeg, horizontal, covariance) => {
     const message = await readBack(fixAt(1, 2, 3), headingDeg);
-    expect(message).toMatchObject({ usec: 12_345_678n, roll: NaN, pitch: NaN, yaw: NaN, resetCounter: 0 });
+    expect(message).toMatchObject({ roll: NaN, pitch: NaN, yaw: NaN, resetCounter: 0 });
+    expect(Number(message.usec) / 1e6 - performance.timeOrigin / 1000).toBeCloseTo(12.345678, 5);
     expect(message).toMatchObject(near(expect, { ...horizontal, z: -3 }, 4));
     expect({ ...message.covariance }).toMatchObject(near(expect, { ...covariance, 11: 0.09, 20: 3.28987 }, 4));
   });

@@ -60,7 +60,7 @@ export function mavlinkReader() {
     const kind = { ...minimal.REGISTRY, ...common.REGISTRY }[header.msgid];
     const list = { HEARTBEAT: reader.heartbeats, VISION_POSITION_ESTIMATE: reader.positions }[kind.MSG_NAME];
     reader.headers.push(header);
-    list.push(protocol.data(payload, kind));
+    list?.push(protocol.data(payload, kind));
   });
   return reader;
 }
