@@ -1,5 +1,6 @@
-// Checks all the project's C with clang-format and cppcheck. With --write, formats it instead.
+// Checks all the project's C with clang-format and cppcheck, and for circles of includes. With --write, formats it instead.
 import { dirname } from "node:path";
+import { checkIncludesRunOneWay } from "./firmware/circles.js";
 import { filesUnder, layoutFolder } from "./firmware/compile.js";
 import { prepareWasm3 } from "./firmware/wasm3.js";
 import { run } from "./steps.js";
@@ -39,5 +40,6 @@ if (process.argv.includes("--write")) {
   run("clang-format", ["-i", ...sources, ...headers]);
 } else {
   run("clang-format", ["--dry-run", "--Werror", ...sources, ...headers]);
+  checkIncludesRunOneWay();
   cppcheck();
 }

@@ -15,9 +15,11 @@
 // The radio is deaf while a frame waits, and no exchange lasts longer than the 67 ms that a frame can carry.
 #define MAX_SEND_AHEAD_UUS 100000
 #define SEND_TIMEOUT_MARGIN_US 200
+// For loading the longest frame, powering up, and the longest SFD. A preamble symbol lasts just under a uus.
+#define SOON_UUS 350
 
 static struct {
-  uint16_t sfd_accumulation, longest_tail_us;
+  uint16_t sfd_accumulation, longest_tail_us, preamble_symbols;
   bool is_sending, was_active;
   uint32_t send_timeout_us;
 } radio;
@@ -47,6 +49,7 @@ void radio_open(const RadioSettings *mode) {
   Tuning tuning = tuning_for(mode);
   radio.sfd_accumulation = tuning.sfd_accumulation;
   radio.longest_tail_us = tuning.longest_tail_us;
+  radio.preamble_symbols = mode->preamble_symbols;
   radio.is_sending = false;
   waiting.length = 0;
   bus_write(SYS_CTRL, 1, TRXOFF);
@@ -99,6 +102,11 @@ void radio_send(const uint8_t *frame, size_t length, int64_t at_ticks) {
     waiting.length = length;
     waiting.at_ticks = at_ticks;
   }
+}
+
+void radio_send_soon(const void *frame, size_t length, uint32_t delay_uus) {
+  uint32_t ahead_uus = SOON_UUS + radio.preamble_symbols + delay_uus;
+  radio_send(frame, length, radio_now_ticks() + ((int64_t)ahead_uus << UUS_SHIFT));
 }
 
 bool radio_is_sending(void) { return radio.is_sending; }

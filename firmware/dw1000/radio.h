@@ -17,6 +17,8 @@ uint32_t radio_deadline_us(uint32_t other_us);
 
 // One frame may wait behind the one that is being sent. A frame that cannot leave on time is dropped and counted.
 void radio_send(const uint8_t *frame, size_t length, int64_t at_ticks);
+// As soon as the radio can, or this much later.
+void radio_send_soon(const void *frame, size_t length, uint32_t delay_uus);
 
 bool radio_is_sending(void);
 

@@ -5,7 +5,7 @@
 #include "board/timer.h"
 #include "dw1000/radio.h"
 #include "link/serial.h"
-#include "node/management.h"
+#include "node/hush.h"
 #include "node/node.h"
 #include "node/ranging.h"
 #include "update/update.h"
@@ -87,7 +87,7 @@ void chores_poll(void) {
   if (node.is_on_air && !radio_check()) restart_radio();
   do_chore(next_chore);
   update_count_down(CHORE_PERIOD_US / US_PER_MS);
-  if (ranging_seems_deaf()) management_hush(CHORE_PERIOD_US / US_PER_MS);
+  if (ranging_seems_deaf()) hush_for(CHORE_PERIOD_US / US_PER_MS);
   show_state();
   next_chore = (next_chore + 1) % CHORES;
   next_at_us += CHORE_PERIOD_US;

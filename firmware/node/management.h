@@ -1,15 +1,11 @@
 // Joins the host's requests to the radio. It works with any core and with none, so no core can block an update.
 #pragma once
-#include "update/requests.h"
+#include "node/requests.h"
 
 // For a frame that has a management_header.
 void management_receive(const CoreInput *input);
 // Hushes as the request says, and carries it out.
 void management_obey(const Request *request, size_t length, bool is_trusted, Answer *answer);
-// Keeps the core off the air for this long from now.
-void management_hush(uint32_t duration_ms);
-// Sends a frame as soon as the radio, tuned to `mode`, can, or this much later.
-void management_send(const RadioSettings *mode, const void *frame, size_t length, uint32_t delay_uus);
 
 // True if radio and core are to be started afresh.
 bool management_poll(void);

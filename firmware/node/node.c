@@ -10,7 +10,6 @@
 #include "update/update.h"
 
 Node node;
-BoardCounters counters;
 
 void node_load_settings(void) {
   const Switches switches = node.switches;

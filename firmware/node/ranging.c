@@ -29,9 +29,9 @@ void ranging_stop(void) {
   wake_at_ticks = -1;
 }
 
-bool ranging_is_running(void) { return mailbox != NULL; }
+bool ranging_is_running(void) { return mailbox && !update_holds_core(); }
 
-bool ranging_core_spoke(void) { return mailbox && has_spoken; }
+bool ranging_core_spoke(void) { return ranging_is_running() && has_spoken; }
 
 void ranging_mute(bool mutes) { is_muted = mutes; }
 
@@ -110,13 +110,15 @@ void ranging_start(void) {
 }
 
 void ranging_receive(const CoreInput *input) {
-  if (!mailbox || is_muted) return;
+  if (!ranging_is_running() || is_muted) return;
   memcpy(&mailbox->input, input, offsetof(CoreInput, frame) + input->reception.length);
   if (!run(CORE_EVENT_RECEIVED)) ranging_start();
 }
 
+static bool wants_wake(void) { return wake_at_ticks >= 0 && ranging_is_running(); }
+
 void ranging_poll(void) {
-  if (wake_at_ticks < 0 || !timer_is_due(look_at_us)) return;
+  if (!wants_wake() || !timer_is_due(look_at_us)) return;
   int64_t now_ticks = radio_now_ticks();
   int32_t ahead_uus = radio_uus_between(now_ticks, wake_at_ticks);
   if (ahead_uus >= 0) {
@@ -146,5 +148,5 @@ void ranging_command(const uint8_t *bytes, size_t length) {
 }
 
 uint32_t ranging_deadline_us(uint32_t other_us) {
-  return wake_at_ticks < 0 ? other_us : timer_earlier(look_at_us, other_us);
+  return wants_wake() ? timer_earlier(look_at_us, other_us) : other_us;
 }

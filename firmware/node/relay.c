@@ -5,8 +5,9 @@
 #include "board/timer.h"
 #include "dw1000/radio.h"
 #include "link/serial.h"
-#include "node/management.h"
+#include "node/hush.h"
 #include "node/node.h"
+#include "node/requests.h"
 
 static struct {
   bool is_busy;
@@ -23,7 +24,7 @@ static bool is_retuned;
 
 static void send_again(void) {
   relay.order.repeats--;
-  management_send(&relay.order.radio, relay.frame, relay.length, 0);
+  radio_send_soon(relay.frame, relay.length, 0);
 }
 
 static void take_radio(const Request *request) {
@@ -34,7 +35,7 @@ static void take_radio(const Request *request) {
   // This board may be among those that the chunks are for.
   Answer unused;
   if (request->header.kind == MANAGE_KIND_CHUNK) request_answer(request, relay.length, false, &unused);
-  management_hush(request->hush_ms);
+  hush_for(request->hush_ms);
 }
 
 CommandResult relay_begin(const WireMessage *command) {

@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "node/ranging.h"
 #include "runtime/arena.h"
 #include "storage/settings.h"
 #include "update/sha256.h"
@@ -31,10 +30,7 @@ static bool is_on_trial(Parcel parcel) {
 
 static uint16_t mark(void) { return (uint16_t)(update.offer.digest[0] | update.offer.digest[1] << 8); }
 
-static void hold_core(void) {
-  ranging_stop();
-  update.holds_core = true;
-}
+static void hold_core(void) { update.holds_core = true; }
 
 static void end(UpdateOutcome outcome) {
   update.phase = UPDATE_PHASE_IDLE;

@@ -16,7 +16,7 @@ void update_describe(StateAnswer *state);
 
 // Call whenever the node is not hushed. True if it is to start afresh, on the settings and core given below.
 bool update_resume(void);
-// Until then, no core may be loaded: its memory holds what is being received.
+// Until then, no core may be run or loaded: its memory holds what is being received.
 bool update_holds_core(void);
 void update_count_down(uint32_t elapsed_ms);
 // False if that ended a trial, so that the node itself is as sound as before.

@@ -3,9 +3,9 @@
 #include <string.h>
 
 #include "node/node.h"
+#include "node/requests.h"
 #include "storage/key.h"
 #include "test/sanitized/harness.h"
-#include "update/requests.h"
 #include "update/sha256.h"
 #include "update/update.h"
 

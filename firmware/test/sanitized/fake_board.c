@@ -28,8 +28,6 @@ bool ranging_is_running(void) { return random_below(2); }
 
 bool ranging_core_spoke(void) { return true; }
 
-void ranging_stop(void) {}
-
 uint8_t *arena_lend(void) {
   static uint8_t arena[MAX_MODULE_BYTES] = {0};
   return arena;

@@ -5,6 +5,7 @@ import { filesUnder, headersHash, layoutFolder, readSource, STRICT_FLAGS } from 
 const SOURCES = [
   ...["link", "storage", "update", "test/sanitized"].flatMap((folder) => filesUnder(`firmware/${folder}`, ".c")),
   "firmware/node/commands.c",
+  "firmware/node/requests.c",
   "firmware/dw1000/tuning.c",
 ];
 const FLAGS = [...STRICT_FLAGS, "-O1", "-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-Ifirmware"];

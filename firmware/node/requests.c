@@ -1,4 +1,4 @@
-#include "update/requests.h"
+#include "node/requests.h"
 
 #include <string.h>
 

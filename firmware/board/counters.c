@@ -1,0 +1,3 @@
+#include "board/counters.h"
+
+BoardCounters counters;
