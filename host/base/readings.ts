@@ -2,3 +2,6 @@ import type { Range, Reading, Sample } from "./types.js";
 
 export const isSample = (reading: Reading): reading is Sample => (reading as Sample).sensor !== undefined;
 export const isRange = (reading: Reading): reading is Range => !isSample(reading);
+
+/** The tag of a sample from a log that names none. `withSamples` gives it to the only tag that has ranges. */
+export const ANY_TAG = "";

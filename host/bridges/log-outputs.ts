@@ -1,4 +1,5 @@
 import { type Estimator, runPipeline, type Sink, type Source } from "../base/pipeline.js";
+import type { Reading } from "../base/types.js";
 import { givesVelocity } from "../estimate/solve/estimator.js";
 import type { Writer } from "../files/output.js";
 import { formatOf, openPositions } from "../files/position-formats.js";
@@ -6,7 +7,7 @@ import { addressesOf, type OutputChoice, type OutputJob, prepareChosen } from ".
 
 /** Runs a log into `output`, if there is one, and in real time to each address. Returns a summary of each address. */
 export async function solveToOutputs(
-  pipeline: { source: Source; estimator: Estimator; sinks: readonly Sink[] },
+  pipeline: { source: Source<Reading>; estimator: Estimator; sinks: readonly Sink[] },
   output: Writer | undefined,
   choice: OutputChoice,
   job: OutputJob,

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import type { Command } from "commander";
 import { InputError } from "../base/errors.js";
+import { withSamples } from "../base/merge.js";
 import { solveToOutputs } from "../bridges/log-outputs.js";
 import { type OutputChoice } from "../bridges/output-choice.js";
 import { keepChosenTags } from "../bridges/tag-share.js";
@@ -16,6 +17,7 @@ import { stopSignal } from "./interrupt.js";
 import { addLogOptions, type LogFlags, logOptionsOf } from "./kits.js";
 import { addSolveOptions, loadSolveOptions, refuseSharedStandardInput, type SolveFlags } from "./options.js";
 import { addOutputOptions } from "./outputs.js";
+import { addSensorOptions, openSensorLogs, type SensorFlags } from "./sensors.js";
 import { addViewOptions, showView, type ViewFlags } from "./view.js";
 import { printable, printNews, printWarning } from "./warnings.js";
 
@@ -32,12 +34,20 @@ async function replay(view: View, flags: ViewFlags): Promise<void> {
 
 async function runSolve(
   logPath: string,
-  flags: SolveFlags & LogFlags & ViewFlags & OutputChoice & { core?: string },
+  flags: SolveFlags & LogFlags & SensorFlags & ViewFlags & OutputChoice & { core?: string },
 ): Promise<void> {
-  refuseSharedStandardInput([logPath, flags.anchors, flags.site, flags.core, ...(flags.calibration ?? [])]);
+  refuseSharedStandardInput([
+    logPath,
+    flags.anchors,
+    flags.site,
+    flags.core,
+    flags.imu,
+    flags.altitude,
+    ...(flags.calibration ?? []),
+  ]);
   const { options, site, inputs } = await loadSolveOptions(flags, true);
   const core = flags.core === undefined ? undefined : (await openCore(flags.core, { needsBank: true })).module;
-  inputs.push(flags.core);
+  inputs.push(flags.core, flags.imu, flags.altitude);
   const tally = new Tally(printWarning);
   const view = flags.view
     ? new View({ source: `Replay of ${inputName(logPath)}`, room: options.bounds, core })
@@ -47,9 +57,9 @@ async function runSolve(
   const isPageOnly = view && flags.output === undefined && process.stdout.isTTY;
   await withOutput(flags.output, [logPath, ...inputs], async (output) => {
     const log = readLog(logPath, { ...logOptionsOf(flags), anchors: options.anchors, warn });
-    const source = tally.count(keepChosenTags(log, flags, inputName(logPath)));
+    const ranges = tally.count(keepChosenTags(log, flags, inputName(logPath)));
     const pipeline = {
-      source,
+      source: withSamples(ranges, openSensorLogs(flags, warn), warn),
       estimator: createLogEstimator({ ...options, core, warn }, watchedBy(view)),
       sinks: [tally],
     };
@@ -65,7 +75,7 @@ async function runSolve(
 
 export function define(command: Command): void {
   command.argument("<log>", "a range CSV, a capture or another kit's log; - is standard input");
-  addOutputOptions(addLogOptions(addSolveOptions(command)));
+  addOutputOptions(addSensorOptions(addLogOptions(addSolveOptions(command))));
   command.option("--core <module>", "filter the ranges with this core's bank, even if the log has filtered ones");
   addViewOptions(command, "then replay it in a browser").action(runSolve);
 }
