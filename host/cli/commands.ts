@@ -37,6 +37,11 @@ const COMMANDS: Entry[] = [
     description: "find the anchors' positions from their ranges to each other",
     load: () => import("./survey.js"),
   },
+  {
+    name: "check",
+    description: "test the boards, their links and the site file, and say what to mend",
+    load: () => import("./check.js"),
+  },
   { name: "node", description: "flash, configure, list and update boards", load: () => import("./node.js") },
 ];
 
