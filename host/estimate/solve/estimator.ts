@@ -4,7 +4,7 @@ import type { Estimator } from "../../base/pipeline.js";
 import { isObstructed } from "../../base/radio/obstruction.js";
 import { isPaired } from "../../base/range-kind.js";
 import { isSample } from "../../base/readings.js";
-import type { Anchor, Fix, Range, Reading, Warn, Warning } from "../../base/types.js";
+import type { Anchor, Fix, Range, Reading, Sample, Warn, Warning } from "../../base/types.js";
 import { Banks } from "../../core/bank.js";
 import { DisagreementWatch } from "./disagreement.js";
 import { FilteredMethod } from "./filtered.js";
@@ -112,11 +112,9 @@ class RoundEstimator implements Estimator {
 
   push(readings: readonly Reading[]): Fix[] {
     const fixes: Fix[] = [];
-    for (const range of readings) {
-      if (isSample(range)) continue;
-      const rounds = this.#roundsOf(range, fixes);
-      if (rounds instanceof TagRounds) this.#addDistance(rounds, range, fixes);
-      else if (rounds) this.#addPair(rounds, range, fixes);
+    for (const reading of readings) {
+      if (isSample(reading)) this.#addSample(reading, fixes);
+      else this.#addRange(reading, fixes);
     }
     return fixes;
   }
@@ -126,6 +124,23 @@ class RoundEstimator implements Estimator {
     for (const { rounds } of this.#tags.values()) rounds.finish(fixes);
     this.#lookAhead.finish(fixes);
     return fixes;
+  }
+
+  #addRange(range: Range, fixes: Fix[]): void {
+    const rounds = this.#roundsOf(range, fixes);
+    if (rounds instanceof TagRounds) this.#addDistance(rounds, range, fixes);
+    else if (rounds) this.#addPair(rounds, range, fixes);
+  }
+
+  #addSample(sample: Sample, fixes: Fix[]): void {
+    const rounds = this.#tags.get(sample.tag)?.rounds;
+    if (!rounds || sample.sensor !== "imu") return;
+    if (!rounds.solver.method.feel) {
+      const message = "the IMU is not used: only the methods tracker and smoother fuse one";
+      return this.#warnOnce("imu-unused", { code: "imu-unused", message });
+    }
+    if (rounds.solver.method.feel(sample)) rounds.end(fixes);
+    rounds.solver.carry(fixes);
   }
 
   /** Another kind takes over, from a fresh start, only once the tag's present kind has fallen silent. */

@@ -1,5 +1,5 @@
 /** Has a method solve those of one tag's rounds that can be solved, and says why the others cannot. */
-import type { Fix, Warn } from "../../base/types.js";
+import type { Fix, ImuSample, Warn } from "../../base/types.js";
 import type { DisagreementWatch } from "./disagreement.js";
 import type { Symmetric, Vector } from "./linear.js";
 import type { Link } from "./link.js";
@@ -24,6 +24,10 @@ export interface Method {
   observe?(measurement: Measurement): void;
   /** Takes the links of one blink, in place of its differences. */
   observeBlink?(links: readonly Link[], timeS: number): void;
+  /** Takes a sample of the tag's IMU. Returns whether the ranges have paused, so that their round must end. */
+  feel?(sample: ImuSample): boolean;
+  /** Adds the fixes with which the IMU carries the tag through a gap. */
+  carry?(fixes: Fix[]): void;
   /** Takes over each fix, and adds to `fixes` those that are final. Without it, every fix is final at once. */
   deliver?(fix: Fix, fixes: Fix[]): void;
   /** `links` are fresh and enough for a fix. `elapsedS` is since the last fix, and Infinity if the tag was lost. */
@@ -85,6 +89,11 @@ export class TagSolver {
     this.watch?.check(this.tag, links, this.#region, offsetM, sinceFixS);
     if (method.deliver) method.deliver(this.#fix(), fixes);
     else fixes.push(this.#fix());
+  }
+
+  /** Call after each sample of the IMU. */
+  carry(fixes: Fix[]): void {
+    this.method.carry?.(fixes);
   }
 
   finish(): void {

@@ -24,7 +24,7 @@ export class PairedRounds {
 
   constructor(
     private readonly anchors: readonly Vector[],
-    private readonly solver: TagSolver,
+    readonly solver: TagSolver,
   ) {}
 
   link(index: number): Link {
