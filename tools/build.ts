@@ -1,8 +1,9 @@
-// Builds everything that needs only Node: the core, the pages and the host tool.
+// Builds everything that needs only Node: the core, the pages, the JSON Schema and the host tool.
 import { chmodSync, rmSync } from "node:fs";
 import { packagePath } from "../host/base/paths.js";
 import "./build-core.js";
 import "./build-pages.js";
+import "./build-schema.js";
 import { isStale, run } from "./steps.js";
 
 const PROGRAM = "dist/cli/main.js";

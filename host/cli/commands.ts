@@ -21,12 +21,14 @@ const COMMANDS: Entry[] = [
     load: () => import("./track.js"),
   },
   { name: "solve", description: "turn a log of ranges into positions", load: () => import("./solve.js") },
+  { name: "export", description: "turn any log into a table of ranges", load: () => import("./export.js") },
   { name: "eval", description: "compare positions with the true path", load: () => import("./eval.js") },
   {
     name: "calibrate",
     description: "measure antenna delays, range bias or anchor corrections",
     load: () => import("./calibrate.js"),
   },
+  { name: "init", description: "write a new site file", load: () => import("./init.js") },
   {
     name: "plan",
     description: "predict a site's rate, serial load, duty cycle and error",
@@ -43,6 +45,11 @@ const COMMANDS: Entry[] = [
     load: () => import("./check.js"),
   },
   { name: "node", description: "flash, configure, list and update boards", load: () => import("./node.js") },
+  {
+    name: "completion",
+    description: "print a script with which a shell completes commands and flags",
+    load: () => import("./completion.js"),
+  },
 ];
 
 /** Lists every command, and defines those that `isNeeded`. */

@@ -86,6 +86,13 @@ export function refuseSharedStandardInput(paths: readonly (string | undefined)[]
   }
 }
 
+/** Whoever types one of these names does not expect CSV, and may well have a file of that name to lose. */
+export function refuseNonTableName(path: string | undefined, advice = "end the name in .csv"): void {
+  if (/\.(?:ya?ml|json|ndjson|jsonl|mcap|bag|bin|xlsx)$/i.test(path ?? "")) {
+    throw new UsageError(`the result is a CSV table, which does not belong in ${path}; ${advice}`);
+  }
+}
+
 interface LoadedSolveOptions {
   options: CalibratedSolveOptions;
   site?: Site;

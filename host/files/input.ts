@@ -1,4 +1,5 @@
-import { createReadStream } from "node:fs";
+import { channel } from "node:diagnostics_channel";
+import { createReadStream, statSync } from "node:fs";
 import { getSystemErrorMap } from "node:util";
 import { InputError } from "../base/errors.js";
 
@@ -23,12 +24,28 @@ export function inputName(path: string): string {
   return path === STANDARD_STREAM ? "standard input" : path;
 }
 
+/** Whoever shows progress may listen here, so that no reader has to pass it on. */
+export const READING_CHANNEL = "uwbloc:reading";
+const reading = channel(READING_CHANNEL);
+
+export interface ReadingProgress {
+  name: string;
+  /** From 0 to 1. A pipe has none. */
+  share?: number;
+}
+
 /** The file is opened at the first read, and closed when the reader stops. */
 export function openInput(path: string): Input {
   const name = inputName(path);
   async function* read(): AsyncGenerator<Uint8Array> {
     try {
-      yield* path === STANDARD_STREAM ? process.stdin : createReadStream(path);
+      const size = path !== STANDARD_STREAM && reading.hasSubscribers ? statSync(path).size : 0;
+      let readBytes = 0;
+      for await (const chunk of path === STANDARD_STREAM ? process.stdin : createReadStream(path)) {
+        readBytes += (chunk as Buffer).length;
+        reading.publish({ name, share: size > 0 ? readBytes / size : undefined } satisfies ReadingProgress);
+        yield chunk;
+      }
     } catch (error) {
       throw fileError(error, "read", name);
     }

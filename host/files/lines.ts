@@ -26,7 +26,7 @@ const FOREIGN_SIGNATURES: Record<string, string> = {
   "1f8b08": "compressed with gzip; unpack it first",
 };
 
-function utf16Encoding(head: Buffer): string | undefined {
+export function utf16Encoding(head: Buffer): string | undefined {
   if ((head[0] === 0xff && head[1] === 0xfe) || (head[0] && head[1] === 0 && head[2] && head[3] === 0))
     return "utf-16le";
   if ((head[0] === 0xfe && head[1] === 0xff) || (head[0] === 0 && head[1] && head[2] === 0 && head[3]))

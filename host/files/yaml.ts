@@ -5,6 +5,7 @@ import type { Warn } from "../base/types.js";
 import { type Input, openInput } from "./input.js";
 import { MAX_YAML_LENGTH } from "./limits.js";
 import { readLines } from "./lines.js";
+import { explainUnknownKey } from "./unknown-key.js";
 
 const ID_KEYS = new Set<unknown>(["id", "tag", "anchor"]);
 const ID_LIST_KEYS = new Set<unknown>(["tags", "anchors"]);
@@ -46,13 +47,27 @@ function locate(document: Document, path: readonly PropertyKey[]): { offset: num
   return { offset, present: true };
 }
 
-function describe(issue: z.core.$ZodIssue, document: Document): { offset: number; cause: string }[] {
+/** Of a choice between a word and a map, say, only the kind that was typed has mistakes worth telling. */
+function withinChoice(issue: z.core.$ZodIssue): z.core.$ZodIssue[] {
+  if (issue.code !== "invalid_union") return [issue];
+  const typed = issue.errors.filter((issues) =>
+    issues.every(({ path, code }) => path.length > 0 || code === "unrecognized_keys"),
+  );
+  if (typed.length !== 1) return [issue];
+  return typed[0].flatMap((inner) => withinChoice({ ...inner, path: [...issue.path, ...inner.path] }));
+}
+
+function describe(issue: z.core.$ZodIssue, document: Document, schema: z.ZodType): { offset: number; cause: string }[] {
   const unknownKeys = issue.code === "unrecognized_keys";
   return (unknownKeys ? issue.keys.map((key) => [...issue.path, key]) : [issue.path]).map((path) => {
     const { offset, present } = locate(document, path);
     const key = path.map((step) => (typeof step === "number" ? `[${step}]` : `.${String(step)}`)).join("");
     const isExplained = present || (issue.code === "custom" && issue.params?.explainsAbsence === true);
-    const cause = unknownKeys ? "unknown key" : isExplained ? issue.message.replace(/^Invalid \w+: /, "") : "missing";
+    const cause = unknownKeys
+      ? explainUnknownKey(schema, path)
+      : isExplained
+        ? issue.message.replace(/^Invalid \w+: /, "")
+        : "missing";
     return { offset, cause: key === "" ? cause : `${key.replace(/^\./, "")}: ${cause}` };
   });
 }
@@ -85,6 +100,10 @@ export async function readYaml<Schema extends z.ZodType>(
   }
   const result = schema.safeParse(content);
   if (result.success) return result.data;
-  const mistakes = result.error.issues.flatMap((issue) => describe(issue, document)).slice(0, MAX_MISTAKES_SHOWN);
+  const mistakes = result.error.issues
+    .flatMap(withinChoice)
+    .slice(0, MAX_MISTAKES_SHOWN)
+    .flatMap((issue) => describe(issue, document, schema))
+    .slice(0, MAX_MISTAKES_SHOWN);
   throw new InputError(mistakes.map(({ offset, cause }) => `${at(offset)}: ${cause}`).join("\n"));
 }

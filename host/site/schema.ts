@@ -25,6 +25,13 @@ const nodeFields = {
   crystal_trim: z.int().min(1).max(31).optional(),
 };
 
+/** A list of nodes, in which a bare id stands for a node with no other key. */
+function nodeList<Node extends z.ZodType>(node: Node): z.ZodArray<z.ZodType<z.output<Node>, z.input<Node>>> {
+  const spelledOut = (item: z.input<Node>): unknown =>
+    typeof item === "string" || typeof item === "number" ? { id: item } : item;
+  return z.array(z.preprocess(spelledOut, node));
+}
+
 export const radioSchema = z.strictObject({
   channel: z.literal([1, 2, 3, 4, 5, 7]).default(5),
   prf_mhz: z.literal([16, 64]).default(64),
@@ -78,15 +85,15 @@ const calibrationPathsSchema = z
 const positionSchema = z
   .unknown()
   .refine((position) => position !== undefined, {
-    error: "missing; measure it, or let the anchors find their positions with uwbloc survey",
+    error: "missing; measure it, or let the anchors find their positions with uwbloc survey --save",
     params: { explainsAbsence: true },
   })
   .pipe(pointSchema);
 
 export const siteFields = {
   version: z.literal(SITE_VERSION, `this uwbloc reads site files of version ${SITE_VERSION}`).default(SITE_VERSION),
-  anchors: z.array(z.strictObject({ ...nodeFields, position: positionSchema })).min(1),
-  tags: z.array(z.strictObject(nodeFields)).default([]),
+  anchors: nodeList(z.strictObject({ ...nodeFields, position: positionSchema })).min(1),
+  tags: nodeList(z.strictObject(nodeFields)).default([]),
   room: z.strictObject({ min: pointSchema, max: pointSchema }).optional(),
   side: z.enum(["below", "above"]).optional(),
   /** The compass bearing of the y axis. */
@@ -99,7 +106,7 @@ export const siteFields = {
 
 const unsurveyedFields = z.strictObject({
   ...siteFields,
-  anchors: z.array(z.strictObject({ ...nodeFields, position: pointSchema.optional() })).min(1),
+  anchors: nodeList(z.strictObject({ ...nodeFields, position: pointSchema.optional() })).min(1),
 });
 
 /** A site whose anchors need not have positions yet, which is enough to configure its boards. */

@@ -1,4 +1,5 @@
 /** The line to a board: one stream of bytes each way, which outlasts unplugging. */
+import { existsSync } from "node:fs";
 import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../base/errors.js";
@@ -12,6 +13,11 @@ const RETRY_MS = 250;
 
 /** `port` is a serial port, `tcp://HOST:PORT`, or undefined for the one Nucleo on USB. */
 export function connectorFor(port: string | undefined, baudRates: readonly number[]): Connect {
+  // Linux's /dev/serial/by-path names hold colons too.
+  if (port !== undefined && /^(?:[^/\\]*:\d+|\d+)$/.test(port) && !existsSync(port)) {
+    const address = port.replace(/^tcp:/, "").replace(/^:?(?=\d+$)/, "127.0.0.1:");
+    throw new InputError(`there is no serial port ${port}; did you mean tcp://${address}?`);
+  }
   return port?.includes("://") ? tcpConnector(port) : serialConnector(port, baudRates);
 }
 

@@ -6,13 +6,16 @@ import { TYPICAL_ANTENNA_DELAY_TICKS } from "../../base/radio/antenna-delay.js";
 import { interpolate } from "../../base/radio/curve.js";
 import { isPaired } from "../../base/range-kind.js";
 import { isSample } from "../../base/readings.js";
-import type { Anchor, Range, Warning } from "../../base/types.js";
+import type { Anchor, Range, Warn, Warning } from "../../base/types.js";
 import { createEstimator, type SolveOptions } from "../solve/estimator.js";
 import type { AnchorCorrection, Calibration, NodeDelay } from "./calibration.js";
 
 export interface CalibratedSolveOptions extends SolveOptions {
   calibration?: Calibration;
-  /** By id, the antenna delays that boards outside the calibration are set to. Default: the typical one. */
+  /**
+   * By id, the site's antenna delays, which boards outside the calibration are set to or have yet to be given.
+   * Default: the typical one.
+   */
   setDelayTicks?: ReadonlyMap<string, number>;
 }
 
@@ -43,6 +46,7 @@ export class RangeCorrector {
     if (isPaired(range)) return this.#passOver(range);
     const delayErrorM = this.#delayErrorTicks(range) * METRES_PER_TICK;
     const { offsetM = 0, scale = 0 } = this.#flight.get(range.anchor) ?? {};
+    if (delayErrorM === 0 && !this.#options.calibration?.bias && this.#flight.size === 0) return range;
     const corrected = (measuredM: number): number => {
       const afterDelaysM = measuredM - delayErrorM;
       return (afterDelaysM - this.#biasM(range, afterDelaysM)) * (1 - scale) - offsetM;
@@ -60,6 +64,7 @@ export class RangeCorrector {
     if (this.#flight.size > 0) {
       throw new InputError(`a flight calibration corrects distances, not ${range.kind}s; solve these without it`);
     }
+    if (this.#delays.size === 0 && !this.#options.calibration?.bias) return range;
     const message = `the host applies a calibration to distances only, so ${range.kind}s are solved as they come`;
     this.#warnOnce({ code: "calibration-unused", message });
     return range;
@@ -83,15 +88,16 @@ export class RangeCorrector {
   }
 
   /** The true delays of both ends, less those that the boards used. */
-  #delayErrorTicks({ tag, anchor, delayTicks }: Range): number {
-    if (this.#delays.size === 0) return 0;
+  #delayErrorTicks(range: Range): number {
+    if (this.#delays.size === 0) return this.#unloadedTicks(range);
+    const { tag, anchor, delayTicks } = range;
     const [ofTag, ofAnchor] = [this.#delays.get(tag), this.#delays.get(anchor)];
     if (ofTag && ofAnchor) return ofTag.ticks + ofAnchor.ticks - (delayTicks ?? ofTag.wasTicks + ofAnchor.wasTicks);
 
     if (!ofTag) this.#warnOfNoDelay({ tag });
     if (!ofAnchor) this.#warnOfNoDelay({ anchor });
     const known = ofTag ?? ofAnchor;
-    if (!known) return 0;
+    if (!known) return this.#unloadedTicks(range);
     if (delayTicks === undefined) return known.ticks - known.wasTicks;
     // The boards report only the sum, so the known end's share rests on what the other should be set to.
     const other = ofTag ? anchor : tag;
@@ -99,6 +105,22 @@ export class RangeCorrector {
     if (usedTicks === known.wasTicks || usedTicks === Math.round(known.ticks)) return known.ticks - usedTicks;
     const message = `cannot tell which antenna delay node "${known.id}" uses, so its ranges with "${other}" are not corrected for it; calibrate the two together`;
     this.#warnOnce({ code: "unknown-set-delay", tag, anchor, message });
+    return 0;
+  }
+
+  /** The part of the site's delays that boards with the typical one still lack. Any other delay is left alone. */
+  #unloadedTicks({ tag, anchor, delayTicks }: Range): number {
+    const { setDelayTicks } = this.#options;
+    if (delayTicks === undefined || !setDelayTicks) return 0;
+    const typical = TYPICAL_ANTENNA_DELAY_TICKS;
+    const [ofTag, ofAnchor] = [setDelayTicks.get(tag), setDelayTicks.get(anchor)];
+    const [tagLacks, anchorLacks] = [(ofTag ?? typical) - typical, (ofAnchor ?? typical) - typical];
+    const lackedTicks = 2 * typical + tagLacks + anchorLacks - delayTicks;
+    if (lackedTicks === 0 || lackedTicks === tagLacks + anchorLacks) return lackedTicks;
+    if (ofTag === undefined || ofAnchor === undefined) return 0;
+    if (lackedTicks === tagLacks || lackedTicks === anchorLacks) return lackedTicks;
+    const message = `some boards use other antenna delays than the site file's, and their ranges are taken as they come; if the file is right, configure the boards again`;
+    this.#warnOnce({ code: "other-delays", message });
     return 0;
   }
 
@@ -130,10 +152,21 @@ export class RangeCorrector {
   }
 }
 
+/** Drops the boards' complaint of a typical antenna delay where the host makes up for it. */
+export function unlessCorrected(warn: Warn, { anchors, calibration, setDelayTicks }: CalibratedSolveOptions): Warn {
+  const isKnown = (id: string): boolean =>
+    calibration?.delays?.some((delay) => delay.id === id) || setDelayTicks?.has(id) === true;
+  return (warning) => {
+    const { code, tag } = warning;
+    if (code === "uncalibrated" && tag !== undefined && isKnown(tag) && anchors.every(({ id }) => isKnown(id))) return;
+    warn(warning);
+  };
+}
+
 /** An estimator of the chosen method, behind the calibration if there is one. */
 export function createCalibratedEstimator(options: CalibratedSolveOptions, create = createEstimator): Estimator {
   const { delays, bias, flight } = options.calibration ?? {};
-  if (!delays && !bias && !flight) return create(options);
+  if (!delays && !bias && !flight && !options.setDelayTicks?.size) return create(options);
   const corrector = new RangeCorrector(options);
   const estimator = create({ ...options, anchors: corrector.anchors });
   return {
