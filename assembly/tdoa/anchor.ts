@@ -17,7 +17,6 @@ import {
 import { beats, copyWords, health, input, output, received, schedule, settings } from "../mailbox";
 import { nowTicks, randomBelow, wakeAt } from "../protocol/clock";
 import { cycleStartTicks, followReceivedCycle, receivedAtLeast, send, setCycleStart } from "../protocol/frames";
-import { postStamps } from "../protocol/listener";
 import { tableBiasM } from "../ranging/bias";
 import { senderRate } from "../ranging/flight";
 import { fpPowerCentiDbm, hasLevels, rxPowerCentiDbm } from "../ranging/level";
@@ -32,6 +31,7 @@ import {
   rebase,
   SECONDS_PER_TICK,
 } from "./common-time";
+import { postStamps } from "./listener";
 
 /** Even with a third of all frames lost, so many Syncs in a row are missed only once a minute. */
 const BEATS_BEFORE_TAKEOVER = 9;

@@ -14,6 +14,7 @@
 #include "node/node.h"
 #include "node/ranging.h"
 #include "storage/records.h"
+#include "storage/settings.h"
 #include "update/update.h"
 
 static void start(void) {
@@ -27,7 +28,8 @@ static void start(void) {
   system_read_chip_id(node.chip_id);
   // Boards of one batch share most of their id's bits.
   node.address = crc32(node.chip_id, CHIP_ID_BYTES);
-  node.core_crc = crc32(update_core().data, update_core().length);
+  const Record core = update_core(settings_family(&node.settings));
+  node.core_crc = crc32(core.data, core.length);
   uart_start(node.settings.baud);
   serial_begin_session(system_next_session());
   sleep_start();

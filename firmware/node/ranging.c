@@ -10,6 +10,7 @@
 #include "link/serial.h"
 #include "node/node.h"
 #include "runtime/core.h"
+#include "storage/settings.h"
 #include "update/update.h"
 
 // A host waits 4 ms for an answer. While it is at work, a core that takes longer than this gets a tenth of the time.
@@ -52,7 +53,7 @@ bool ranging_seems_deaf(void) {
 static bool is_sound(CoreFault fault) {
   if (fault == CORE_FAULT_NONE) return true;
   if (update_note_fault(fault)) node.core_fault = fault;
-  counters.core_restarts++;
+  if (fault != CORE_FAULT_LACKS_SCHEME) counters.core_restarts++;
   ranging_stop();
   return false;
 }
@@ -83,7 +84,8 @@ static bool run_with_sensors(CoreEvent event) {
 }
 
 static void start_core(void) {
-  Record module = update_core();
+  const Family family = settings_family(&node.settings);
+  Record module = update_core(family);
   uint32_t crc = crc32(module.data, module.length);
   // Another core's faults are not this one's, though they stay on show while the built-in core stands in for it.
   if (crc != node.core_crc && update_core_source() != CORE_SOURCE_FELL_BACK) node.core_fault = CORE_FAULT_NONE;
@@ -91,6 +93,7 @@ static void start_core(void) {
   system_note_trial(update_core_source() == CORE_SOURCE_ON_TRIAL);
   has_spoken = false;
   if (!is_sound(core_load(module.data, module.length))) return;
+  if (!is_sound(core_serves(family) ? CORE_FAULT_NONE : CORE_FAULT_LACKS_SCHEME)) return;
   mailbox = core_mailbox();
   mailbox->settings = node.settings;
   mailbox->seed = node.address;

@@ -9,6 +9,9 @@
 #define EVENT_FUEL 50000
 #define START_FUEL (4 * EVENT_FUEL)
 
+// What a core serves that does not export `families`: all that there was before that export.
+#define FIRST_FAMILIES (1u << FAMILY_TWO_WAY | 1u << FAMILY_TDOA)
+
 #define MODULE_HEADER_BYTES 8
 #define SECTION_IMPORT 2
 #define SECTION_START 8
@@ -22,6 +25,7 @@ static const char *const HANDLER_NAMES[] = {
 static IM3Function handlers[EVENT_COUNT];
 // Null unless an instance is loaded.
 static Mailbox *mailbox;
+static uint32_t families;
 
 // wasm3 would accept imports, and fail only when they are used; and it runs a start function unasked.
 static bool is_self_contained(const uint8_t *module, size_t length) {
@@ -84,7 +88,9 @@ static CoreFault connect(IM3Module module) {
     if (!handlers[event]) return CORE_FAULT_WRONG_INTERFACE;
   }
 
-  fault = ask(module, "mailboxAddress", &address);
+  families = FIRST_FAMILIES;
+  if (find_export(module, "families", c_m3Type_i32)) fault = ask(module, "families", &families);
+  if (!fault) fault = ask(module, "mailboxAddress", &address);
   if (fault) return fault;
   if (address > CORE_MEMORY_BYTES - sizeof(Mailbox) || address % sizeof(uint32_t) != 0) return CORE_FAULT_BAD_OUTPUT;
   mailbox = (Mailbox *)(m3_GetMemory(module->runtime, NULL, 0) + address);
@@ -104,6 +110,8 @@ CoreFault core_load(const uint8_t *module, size_t length) {
   if (error) return error == m3Err_trapStackOverflow ? CORE_FAULT_STACK_OVERFLOW : CORE_FAULT_INVALID;
   return connect(compiled);
 }
+
+bool core_serves(Family family) { return families >> family & 1; }
 
 Mailbox *core_mailbox(void) { return mailbox; }
 

@@ -17,14 +17,16 @@ bool cores_choose(CorePlace place) {
   return records_write(RECORD_CORE_CHOICE, &word, sizeof word);
 }
 
-Record cores_module(CorePlace place) {
-  if (place == PLACE_BUILT_IN) return (Record){core_built_in_module, core_built_in_module_length};
+Record cores_module(CorePlace place, Family family) {
+  if (place == PLACE_BUILT_IN) return (Record){core_built_in[family].data, core_built_in[family].length};
   return records_find((RecordType)place);
 }
 
 bool cores_store(const uint8_t *module, size_t length, CorePlace *place) {
   *place = PLACE_BUILT_IN;
-  if (length == core_built_in_module_length && memcmp(module, core_built_in_module, length) == 0) return true;
+  for (const Module *own = core_built_in; own < core_built_in + core_built_in_count; own++) {
+    if (length == own->length && memcmp(module, own->data, length) == 0) return true;
+  }
   *place = records_find_word(RECORD_CORE_CHOICE) == PLACE_A ? PLACE_B : PLACE_A;
   return records_write((RecordType)*place, module, length);
 }

@@ -1,5 +1,7 @@
-// The cores that a node has: the built-in one, and two places in flash, so that a new one never replaces the good one.
+// The cores that a node has: a built-in one for each family, and two places in flash, so that a new one never
+// replaces the good one.
 #pragma once
+#include "layout.h"
 #include "storage/records.h"
 
 // The others are the types of their records.
@@ -8,6 +10,6 @@ typedef enum { PLACE_BUILT_IN = 0, PLACE_A = RECORD_CORE_A, PLACE_B = RECORD_COR
 // Of the core that was last confirmed.
 CorePlace cores_chosen(void);
 bool cores_choose(CorePlace place);
-Record cores_module(CorePlace place);
-// Into the place that is not chosen. A copy of the built-in core needs none, and so gives way to a later firmware's.
+Record cores_module(CorePlace place, Family family);
+// Into the place that is not chosen. A copy of a built-in core needs none, and so gives way to a later firmware's.
 bool cores_store(const uint8_t *module, size_t length, CorePlace *place);

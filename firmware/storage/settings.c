@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "dw1000/tuning.h"
+#include "runtime/core.h"
 #include "storage/records.h"
 
 static bool is_schedule_valid(const Schedule *schedule, uint32_t anchor_count) {
@@ -16,12 +17,30 @@ static bool are_beats_valid(const Settings *settings) {
   return settings->schedule.cycle_uus >= settings->beats.beat_uus && settings->beats.turn < settings->beats.turns;
 }
 
+// In the later families, nodes send in turn.
+static bool are_turns_valid(const Settings *settings) {
+  const Schedule *schedule = &settings->schedule;
+  const uint32_t turns = settings->beats.turns;
+  return settings->family > FAMILY_TDOA && settings->family < core_built_in_count && settings->beats.beat_uus == 0 &&
+         schedule->slot < turns && turns <= MAX_ANCHORS && schedule->slot_uus > 0 &&
+         schedule->slot_uus <= schedule->cycle_uus / turns;
+}
+
+static bool is_timing_valid(const Settings *settings) {
+  if (settings->family != 0) return are_turns_valid(settings);
+  if (settings->beats.beat_uus > 0) return are_beats_valid(settings);
+  return is_schedule_valid(&settings->schedule, settings->anchor_count);
+}
+
+Family settings_family(const Settings *settings) {
+  return settings->beats.beat_uus > 0 ? FAMILY_TDOA : (Family)settings->family;
+}
+
 static bool are_valid(const Settings *settings) {
   return settings->role > ROLE_UNCONFIGURED && settings->role <= ROLE_LISTENER && settings->id != BROADCAST_ID &&
          (settings->baud == DEFAULT_BAUD || settings->baud == FAST_BAUD) && tuning_exists(&settings->radio) &&
          settings->bias_row_count <= MAX_BIAS_ROWS && settings->anchor_count <= MAX_ANCHORS &&
-         (settings->beats.beat_uus > 0 ? are_beats_valid(settings)
-                                       : is_schedule_valid(&settings->schedule, settings->anchor_count));
+         is_timing_valid(settings);
 }
 
 CommandResult settings_check(const uint8_t *stored, size_t length) {

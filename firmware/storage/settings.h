@@ -8,5 +8,7 @@
 CommandResult settings_check(const uint8_t *stored, size_t length);
 // Checks them first. They take effect at the next start.
 CommandResult settings_store(const uint8_t *stored, size_t length);
+// Of valid settings, or of none.
+Family settings_family(const Settings *settings);
 // Leaves `settings` alone unless it returns SETTINGS_STATE_LOADED.
 SettingsState settings_load(Settings *settings);

@@ -23,6 +23,8 @@ static struct {
   bool holds_core;
 } update;
 static unsigned stored_core_faults;
+// It is then passed over, but only for as long as the settings last.
+static bool stored_core_lacks_scheme;
 
 static bool is_on_trial(Parcel parcel) {
   return update.phase == UPDATE_PHASE_ON_TRIAL && update.offer.parcel == parcel;
@@ -39,6 +41,7 @@ static void end(UpdateOutcome outcome) {
 
 void update_start(bool distrusts_stored_core) {
   memset(&update, 0, sizeof update);
+  stored_core_lacks_scheme = false;
   stored_core_faults = distrusts_stored_core ? MAX_FAULTS_OF_STORED_CORE : 0;
 }
 
@@ -110,6 +113,7 @@ void update_describe(StateAnswer *state) {
 bool update_resume(void) {
   if (!update.holds_core) return false;
   update.holds_core = false;
+  stored_core_lacks_scheme = false;
   if (update.phase == UPDATE_PHASE_RECEIVING) end(UPDATE_OUTCOME_INCOMPLETE);
   if (update.phase == UPDATE_PHASE_READY) {
     update.phase = UPDATE_PHASE_ON_TRIAL;
@@ -131,6 +135,10 @@ void update_count_down(uint32_t elapsed_ms) {
 }
 
 bool update_note_fault(CoreFault fault) {
+  if (fault == CORE_FAULT_LACKS_SCHEME && update_core_source() == CORE_SOURCE_STORED) {
+    stored_core_lacks_scheme = true;
+    return true;
+  }
   if (update.phase != UPDATE_PHASE_ON_TRIAL) {
     if (update_core_source() == CORE_SOURCE_STORED) stored_core_faults++;
     return true;
@@ -144,13 +152,14 @@ bool update_note_fault(CoreFault fault) {
 CoreSource update_core_source(void) {
   if (is_on_trial(PARCEL_CORE)) return CORE_SOURCE_ON_TRIAL;
   if (cores_chosen() == PLACE_BUILT_IN) return CORE_SOURCE_BUILT_IN;
-  return stored_core_faults < MAX_FAULTS_OF_STORED_CORE ? CORE_SOURCE_STORED : CORE_SOURCE_FELL_BACK;
+  return stored_core_faults < MAX_FAULTS_OF_STORED_CORE && !stored_core_lacks_scheme ? CORE_SOURCE_STORED
+                                                                                     : CORE_SOURCE_FELL_BACK;
 }
 
-Record update_core(void) {
+Record update_core(Family family) {
   CoreSource source = update_core_source();
-  if (source == CORE_SOURCE_ON_TRIAL) return cores_module(update.place);
-  return cores_module(source == CORE_SOURCE_STORED ? cores_chosen() : PLACE_BUILT_IN);
+  if (source == CORE_SOURCE_ON_TRIAL) return cores_module(update.place, family);
+  return cores_module(source == CORE_SOURCE_STORED ? cores_chosen() : PLACE_BUILT_IN, family);
 }
 
 const Settings *update_trial_settings(void) { return is_on_trial(PARCEL_SETTINGS) ? &update.settings.settings : NULL; }

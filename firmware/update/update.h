@@ -23,6 +23,6 @@ void update_count_down(uint32_t elapsed_ms);
 bool update_note_fault(CoreFault fault);
 
 CoreSource update_core_source(void);
-Record update_core(void);
+Record update_core(Family family);
 // NULL unless they are on trial.
 const Settings *update_trial_settings(void);

@@ -30,7 +30,7 @@ function viewOf(name: string, { room, tags, simulation }: Scenario): View {
 
 async function demo(name: string, flags: SimulationFlags & ViewFlags): Promise<void> {
   const scenario = await readScenario(name, printWarning);
-  const engine = wasmEngineWith(await coreOf(flags));
+  const engine = wasmEngineWith(await coreOf(flags, scenario));
   const view = viewOf(name, scenario);
   const warn = warnOnPageToo(printWarning, view);
   const simulation = new Simulation(scenario, { seed: flags.seed, engine, warn });

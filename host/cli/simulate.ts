@@ -32,12 +32,13 @@ interface Flags extends SimulationFlags {
 async function simulate(scenario: string, flags: Flags): Promise<void> {
   // TCP has no baud rate to get wrong.
   const lineBaud = flags.listen === undefined ? undefined : "any";
-  const core = await coreOf(flags);
+  const site = await readScenario(scenario, warn);
+  const core = await coreOf(flags, site);
   if (flags.key !== undefined && flags.engine !== "firmware") throw new UsageError("--key needs --engine firmware");
   const key = flags.key === undefined ? undefined : readKey(flags.key);
   const firmware = createFirmwareEngine({ lineBaud, core: core?.bytes, key });
   const engine = flags.engine === "wasm" ? wasmEngineWith(core) : core ? failingOnCoreFault(firmware) : firmware;
-  const simulation = new Simulation(await readScenario(scenario, warn), { seed: flags.seed, engine, warn });
+  const simulation = new Simulation(site, { seed: flags.seed, engine, warn });
   const inputs = flags.core === undefined ? [scenario] : [scenario, flags.core];
   let server: SerialServer | undefined;
   let recording: Recording | undefined;

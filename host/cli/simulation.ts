@@ -1,12 +1,15 @@
 /** What `demo` and `simulate` share. */
 import { Argument, type Command } from "commander";
+import { requireFamily } from "../core/module.js";
 import { type Core, openCore } from "../files/core.js";
 import { formatErrorTable } from "../files/evaluation.js";
 import { BUILT_IN_SCENARIOS, DEFAULT_SCENARIO } from "../sim/built-in.js";
 import type { EngineFactory } from "../sim/engine.js";
+import type { Scenario } from "../sim/scenario.js";
 import type { Scoreboard } from "../sim/scoreboard.js";
 import type { Simulation } from "../sim/simulation.js";
 import { createWasmEngine } from "../sim/wasm-engine.js";
+import { familyOfSite } from "../site/family.js";
 import { integerParser, parsePositiveNumber } from "./options.js";
 
 export interface SimulationFlags {
@@ -24,8 +27,11 @@ export function addSimulationOptions(command: Command): Command {
     .option("--core <module>", "run this core on every node, in place of the built-in one");
 }
 
-export async function coreOf(flags: SimulationFlags): Promise<Core | undefined> {
-  return flags.core === undefined ? undefined : openCore(flags.core);
+export async function coreOf(flags: SimulationFlags, scenario: Scenario): Promise<Core | undefined> {
+  if (flags.core === undefined) return undefined;
+  const core = await openCore(flags.core);
+  requireFamily(core.module, familyOfSite(scenario), flags.core);
+  return core;
 }
 
 export function wasmEngineWith(core: Core | undefined): EngineFactory {

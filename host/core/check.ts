@@ -113,6 +113,7 @@ function checkInterface(contents: Contents): WebAssembly.Module {
   const version = exports.interfaceVersion();
   if (version !== INTERFACE_VERSION) refuse(`it has interface version ${version}, not ${INTERFACE_VERSION}`);
   checkExports(contents, { memory: "memory", mailboxAddress: "(): i32", ...HANDLER_TYPES });
+  if ("families" in exports) checkExports(contents, { families: "(): i32" });
   const address = exports.mailboxAddress() >>> 0;
   const end = address + Mailbox.size;
   if (end > CORE_MEMORY_BYTES)

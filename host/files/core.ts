@@ -23,7 +23,7 @@ export async function openCore(path: string, options?: { needsBank: boolean }): 
   }
 }
 
-/** By default, the core that ships with this package. */
+/** By default, the core for two-way ranging that ships with this package. */
 export async function readCore(path = packagePath("build/core.wasm")): Promise<Uint8Array> {
   return (await openCore(path)).bytes;
 }

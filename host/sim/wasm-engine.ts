@@ -1,6 +1,7 @@
 /** The `wasm` engine: each board is an instance of the compiled core on an ideal radio, and takes no time to think. */
 import { crc32 } from "../base/crc32.js";
 import { InputError } from "../base/errors.js";
+import { familyOf } from "../base/families.js";
 import {
   Command,
   CommandResult,
@@ -101,7 +102,8 @@ class RunningBoard {
   }
 }
 
-export function createWasmEngine(world: World, onSerial: SerialListener, core = builtInCore()): Engine {
+/** Without a `core`, each board runs the built-in one that its settings name. */
+export function createWasmEngine(world: World, onSerial: SerialListener, core?: WebAssembly.Module): Engine {
   const events = new EventQueue();
   const running = new Map<Board, RunningBoard>();
   for (const board of world.boards) world.air.attach(board, (arrival) => running.get(board)?.radio.hear(arrival));
@@ -110,7 +112,8 @@ export function createWasmEngine(world: World, onSerial: SerialListener, core = 
     setPower(board, isOn) {
       if (isOn === running.has(board)) return;
       running.get(board)?.switchOff();
-      if (isOn) running.set(board, new RunningBoard(core, world, board, events, onSerial));
+      const module = core ?? builtInCore(familyOf(board.settings));
+      if (isOn) running.set(board, new RunningBoard(module, world, board, events, onSerial));
       else running.delete(board);
     },
     writeSerial: (board, bytes) => running.get(board)?.readSerial(bytes),

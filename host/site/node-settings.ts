@@ -99,6 +99,7 @@ export function nodeSettings(site: UnsurveyedSite, id: string): NodeSettings {
     referenceV: drift.reference_v,
     biasRows: biasRows.map(([input, biasM]) => ({ input, biasM })),
     anchorCount: site.anchors.length,
+    family: 0,
     anchorIds: site.anchors.map((anchor) => radioId(anchor.id)),
   };
 }

@@ -65,6 +65,7 @@ const CORE: Record<keyof typeof CoreFault, string> = {
   Trap: `the ranging core hit a WebAssembly trap, and was restarted; ${REPORT}`,
   Endless: `the ranging core took too long over one event, and was restarted; ${REPORT}`,
   StackOverflow: `the ranging core ran out of stack, and was restarted; ${REPORT}`,
+  LacksScheme: `the stored core lacks the site's scheme, so the built-in one runs; replace it with "uwbloc node update"`,
 };
 
 const FELL_BACK = 'the stored core keeps failing, so the built-in one runs; replace it with "uwbloc node update"';
@@ -107,7 +108,11 @@ export function findFaults(status: Status): Warning[] {
     [status.resetCause > ResetCause.Software, "firmware-fault", reset],
     [status.coreFault !== CoreFault.None && status.coreSource === CoreSource.BuiltIn, "core-fault", core],
     [status.coreFault !== CoreFault.None && status.coreSource === CoreSource.Stored, "core-fault", storedCore],
-    [status.coreSource === CoreSource.FellBack, "core-fell-back", FELL_BACK],
+    [
+      status.coreSource === CoreSource.FellBack,
+      "core-fell-back",
+      status.coreFault === CoreFault.LacksScheme ? core : FELL_BACK,
+    ],
   ];
   return checks.flatMap(([isFault, code, message]) => (isFault ? [{ code, message }] : []));
 }

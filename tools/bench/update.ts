@@ -22,10 +22,10 @@ const RECORDS_AT = 0x0804_0000;
 const SECTOR_BYTES = 128 * 1024;
 
 /** The built-in core, but with ranges that are longer by this factor. */
-export function stretchedCore(factor: number): Uint8Array {
+export function stretchedCore(factor: number, family?: number): Uint8Array {
   const constant = (value: number): Buffer =>
     Buffer.from([F32_CONST, ...new Uint8Array(Float32Array.of(value).buffer)]);
-  const module = Buffer.from(builtInCoreBytes());
+  const module = Buffer.from(builtInCoreBytes(family));
   const old = constant(METRES_PER_TICK);
   for (let at = module.indexOf(old); at >= 0; at = module.indexOf(old, at + 1))
     constant(METRES_PER_TICK * factor).copy(module, at);

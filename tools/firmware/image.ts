@@ -1,10 +1,11 @@
 import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { FAMILIES } from "../../host/base/families.js";
 import { packagePath } from "../../host/base/paths.js";
 import { requireSystemPackages } from "../system.js";
 import { cachedFile, cachedFolder, runTool, writeAtomically } from "./cache.js";
 import { compileAll, filesUnder, GCC, readSource, TARGET_FLAGS } from "./compile.js";
-import { checkBuiltInCore, checkImage, type Usage } from "./limits.js";
+import { checkBuiltInCores, checkImage, type Usage } from "./limits.js";
 import { prepareWasm3 } from "./wasm3.js";
 
 const LINKER_SCRIPT = "firmware/board/stm32f401.ld";
@@ -15,7 +16,7 @@ const LINK_FLAGS = [...TARGET_FLAGS, "-nostartfiles", "-Wl,--gc-sections", KEPT,
 export interface ImageOptions {
   /** Where uwbloc.elf and uwbloc.bin go: absolute, or from the package. */
   folder?: string;
-  /** The built-in core, if not build/core.wasm. It is embedded unchecked, so that tests can give a bad one. */
+  /** The built-in core of every family, if not those in build/. It is embedded unchecked, so that tests can give a bad one. */
   module?: Uint8Array;
   /** wasm3 as published, to measure against. Never for a board: it stops neither endless loops nor deep recursion. */
   stock?: boolean;
@@ -26,11 +27,12 @@ export interface Image extends Usage {
   bin: string;
 }
 
-function moduleSource(module: Uint8Array): string {
+function moduleSource(modules: Uint8Array[]): string {
   const source = [
     '#include "runtime/core.h"',
-    `const uint8_t core_built_in_module[] = {${module.join(",")}};`,
-    "const size_t core_built_in_module_length = sizeof core_built_in_module;",
+    ...modules.map((module, family) => `static const uint8_t module${family}[] = {${module.join(",")}};`),
+    `const Module core_built_in[] = {${modules.map((module, family) => `{module${family}, ${module.length}}`).join(",")}};`,
+    `const size_t core_built_in_count = ${modules.length};`,
   ];
   return join(cachedFolder("module", { "module.c": source.join("\n") }), "module.c");
 }
@@ -45,7 +47,7 @@ export async function buildImage({
   const sources = [
     ...filesUnder("firmware", ".c").filter((path) => !path.startsWith("firmware/test/")),
     ...(stock ? ["firmware/test/stock_interpreter.c"] : []),
-    moduleSource(module ?? (await checkBuiltInCore())),
+    moduleSource(module ? FAMILIES.map(() => module) : await checkBuiltInCores()),
   ];
   const objects = await compileAll(sources, prepareWasm3(stock), stock);
   const linked = await cachedFile("uwbloc.elf", [...LINK_FLAGS, readSource(LINKER_SCRIPT), ...objects], (path) =>

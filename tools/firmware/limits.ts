@@ -1,5 +1,7 @@
 /** What an image must keep to. */
 import { InputError } from "../../host/base/errors.js";
+import { FAMILIES } from "../../host/base/families.js";
+import { packagePath } from "../../host/base/paths.js";
 import { readCore } from "../../host/files/core.js";
 import { BuildError, runTool } from "./cache.js";
 
@@ -39,9 +41,9 @@ export async function checkImage(elf: string, flashBytes: number): Promise<Usage
   return { flashBytes, ramBytes };
 }
 
-/** The built-in core must pass the checks that any other does. */
-export async function checkBuiltInCore(): Promise<Uint8Array> {
-  return readCore().catch((error: unknown) => {
+/** The built-in cores, by family. They must pass the checks that any other does. */
+export async function checkBuiltInCores(): Promise<Uint8Array[]> {
+  return Promise.all(FAMILIES.map(({ path }) => readCore(packagePath(path)))).catch((error: unknown) => {
     throw error instanceof InputError ? new BuildError(error.message) : error;
   });
 }

@@ -80,7 +80,8 @@ void check_requests(void) {
     records_open();
     update_start(false);
     CHECK(receive(&offer, sizeof offer).state.verdict == VERDICT_REPLAYED);
-    CHECK(update_core().length == offer.length && memcmp(update_core().data, module, offer.length) == 0);
+    const Record core = update_core(FAMILY_TWO_WAY);
+    CHECK(core.length == offer.length && memcmp(core.data, module, offer.length) == 0);
     tally("kept");
   }
 }

@@ -14,8 +14,9 @@
 
 BoardCounters counters;
 Node node = {.address = 0x12345678};
-const uint8_t core_built_in_module[] = {0, 'a', 's', 'm'};
-const size_t core_built_in_module_length = sizeof core_built_in_module;
+static const uint8_t module[] = {0, 'a', 's', 'm'};
+const Module core_built_in[] = {{module, sizeof module}, {module, sizeof module}};
+const size_t core_built_in_count = sizeof core_built_in / sizeof core_built_in[0];
 
 static const uint8_t *unread;
 static size_t unread_bytes;
@@ -86,6 +87,7 @@ StoredSettings random_settings(void) {
   settings->schedule =
       (Schedule){.cycle_uus = 1, .response_spacing_uus = 1, .anchors_per_round = 4, .anchors_per_poll = 4};
   settings->beats.beat_uus = 0;
+  settings->family = 0;
   settings->bias_row_count = MAX_BIAS_ROWS;
   settings->anchor_count = MAX_ANCHORS;
   return stored;

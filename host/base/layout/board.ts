@@ -79,9 +79,11 @@ export const CoreFault = {
   /** It used up the work allowed for one event. */
   Endless: 6,
   StackOverflow: 7,
+  /** It does not serve the family that the settings name. */
+  LacksScheme: 8,
 } as const;
 
-/** `FellBack`: the stored core kept failing, so the built-in one runs until the next update or power-on. */
+/** `FellBack`: the stored core kept failing or lacks the scheme, so the built-in one runs until the next update or power-on. */
 export const CoreSource = { BuiltIn: 0, Stored: 1, OnTrial: 2, FellBack: 3 } as const;
 
 /** The firmware's counts since it started: traffic, and then one for each cause of loss. */

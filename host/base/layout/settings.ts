@@ -12,6 +12,8 @@ export const DUTY_PERIODS_PER_FRAME = 205;
 export const DUTY_BURST_S = 8;
 
 export const Role = { Unconfigured: 0, Tag: 1, Anchor: 2, Listener: 3 } as const;
+/** Schemes that one core serves. The image has a core for each family. */
+export const Family = { TwoWay: 0, Tdoa: 1 } as const;
 /** The bits of `Settings.calibrated`. */
 export const Calibrated = { AntennaDelay: 1, Bias: 2 } as const;
 export const BiasIndex = { None: 0, Distance: 1, Level: 2 } as const;
@@ -89,7 +91,12 @@ export const Settings = new Struct("Settings", {
   referenceC: "f32",
   referenceV: "f32",
   biasRows: [BiasRow, MAX_BIAS_ROWS],
-  anchorCount: "u32",
+  anchorCount: "u16",
+  /**
+   * Zero in TDoA too, which `beats.beatUus` marks. So settings from before there were families still hold, and
+   * firmware from then, which reads this as part of `anchorCount`, refuses those of any later family.
+   */
+  family: "u16",
   anchorIds: ["u16", MAX_ANCHORS],
   beats: Beats,
 });

@@ -29,6 +29,7 @@ const FAULTS: Record<keyof typeof CoreFault, string> = {
   Trap: "trapped",
   Endless: "looped without end",
   StackOverflow: "ran out of stack",
+  LacksScheme: "lacks the node's scheme",
 };
 
 const OUTCOMES: Record<Exclude<keyof typeof UpdateOutcome, "Faulted">, string> = {

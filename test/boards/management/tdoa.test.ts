@@ -1,4 +1,5 @@
 import { expect, it } from "vitest";
+import { Family } from "../../../host/base/layout/index.js";
 import { updateSettings } from "../../../host/boards/management/update-settings.js";
 import { lab } from "../../../host/sim/built-in.js";
 import { siteSchema } from "../../../host/site/schema.js";
@@ -12,7 +13,7 @@ it("a mounted site is changed to TDoA by radio, and then takes a new core", asyn
   const results = await withGateway(site, (gateway) => updateSettings(gateway, change));
   expect(Object.values(textsOf(results))).toEqual(Array(4).fill("configured"));
   site.advanceTo(site.timeS + 0.3);
-  expect(Object.values(await update(site, stretchedCore(1.001)))).toEqual(Array(4).fill("updated"));
+  expect(Object.values(await update(site, stretchedCore(1.001, Family.Tdoa)))).toEqual(Array(4).fill("updated"));
   site.advanceTo(site.timeS + 0.3);
   const { ranges } = site.advanceTo(site.timeS + 0.5);
   expect(ranges.filter(({ kind }) => kind === "difference").length).toBeGreaterThan(8);

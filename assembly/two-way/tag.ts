@@ -14,9 +14,16 @@ import {
 } from "../layout";
 import { health, input, output, received, schedule, settings } from "../mailbox";
 import { ticksToUus, toSendTime, uusToTicks } from "../ranging/time";
-import { nowTicks, randomBelow, wakeAt } from "./clock";
-import { noteDuplicate } from "./duplicate";
-import { cycleStartTicks, followReceivedCycle, ownToken, receivedAtLeast, send, setCycleStart } from "./frames";
+import { nowTicks, randomBelow, wakeAt } from "../protocol/clock";
+import { noteDuplicate } from "../protocol/duplicate";
+import {
+  cycleStartTicks,
+  followReceivedCycle,
+  ownToken,
+  receivedAtLeast,
+  send,
+  setCycleStart,
+} from "../protocol/frames";
 import { choosePartners, noteHeard, noteMissed, partnerInPlace, startPartners } from "./partners";
 import { surveyCycleUus, turnTicks } from "./survey";
 

@@ -14,10 +14,10 @@ import {
 import { copyReport, health, input, output, received, schedule, settings } from "../mailbox";
 import { doubleSidedTicks, senderRate, singleSidedTicks, spansAgree } from "../ranging/flight";
 import { ticksToUus, toSendTime, uusToTicks } from "../ranging/time";
-import { cancelWake, nowTicks, randomBelow, wakeAt } from "./clock";
-import { isDuplicate, noteDuplicate, sendAlert } from "./duplicate";
-import { followReceivedCycle, ownToken, receivedAtLeast, send } from "./frames";
-import { Link, linkFor, measure, NO_ROUND, report } from "./link";
+import { cancelWake, nowTicks, randomBelow, wakeAt } from "../protocol/clock";
+import { isDuplicate, noteDuplicate, sendAlert } from "../protocol/duplicate";
+import { followReceivedCycle, ownToken, receivedAtLeast, send } from "../protocol/frames";
+import { Link, linkFor, measure, NO_ROUND, report } from "../protocol/link";
 import { postRange } from "./listener";
 
 /** After this many unheard Responses in a row, a twin may be answering in the same place, so the anchor listens there. */

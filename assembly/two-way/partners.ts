@@ -43,14 +43,14 @@ function assignPlace(place: i32, partner: Partner): void {
 }
 
 export function hasChoice(): bool {
-  return <i32>settings.anchorCount > schedule.anchorsPerRound;
+  return settings.anchorCount > schedule.anchorsPerRound;
 }
 
 /** In a survey every round has a probe, as all distances are wanted. */
 export function startPartners(isSurvey: bool): void {
   probeIndex = schedule.anchorsPerRound - 1;
-  firstProbesLeft = isSurvey ? i32.MAX_VALUE : <i32>settings.anchorCount - schedule.anchorsPerRound;
-  for (let index = 0; index < <i32>settings.anchorCount; index++) {
+  firstProbesLeft = isSurvey ? i32.MAX_VALUE : settings.anchorCount - schedule.anchorsPerRound;
+  for (let index = 0; index < settings.anchorCount; index++) {
     const partner = partnerAt(index);
     partner.id = load<u16>(settings.anchorIds + index * 2);
     partner.roundTripTicks = 0;
@@ -82,7 +82,7 @@ function weakestPlace(): i32 {
 }
 
 function nextProbe(): Partner {
-  do probeIndex = (probeIndex + 1) % <i32>settings.anchorCount;
+  do probeIndex = (probeIndex + 1) % settings.anchorCount;
   while (partnerAt(probeIndex).chosen);
   return partnerAt(probeIndex);
 }
@@ -91,7 +91,7 @@ function nextProbe(): Partner {
 function bestReplacement(weakest: Partner): Partner {
   let best = weakest;
   let bestCentiDb = weakest.strengthCentiDb + SWITCH_MARGIN_CENTI_DB;
-  for (let index = <i32>settings.anchorCount - 1; index >= 0; index--) {
+  for (let index = settings.anchorCount - 1; index >= 0; index--) {
     const partner = partnerAt(index);
     if (!partner.chosen && partner.strengthCentiDb > bestCentiDb) {
       best = partner;

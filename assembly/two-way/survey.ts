@@ -3,8 +3,8 @@
 import { FrameHeader, FrameKind, SECONDS_PER_UUS } from "../layout";
 import { output, schedule, settings } from "../mailbox";
 import { toSendTime, uusToTicks } from "../ranging/time";
-import { nowTicks, randomBelow } from "./clock";
-import { send } from "./frames";
+import { nowTicks, randomBelow } from "../protocol/clock";
+import { send } from "../protocol/frames";
 
 /** Eight ranges in this time fit the slower serial line. */
 const ROUND_UUS: u32 = <u32>(<f32>0.01 / SECONDS_PER_UUS);
@@ -12,7 +12,7 @@ const SHORTEST_TURN_UUS: u32 = <u32>(<f32>0.25 / SECONDS_PER_UUS);
 /** Joining takes up to three rounds, and a single-sided range is reported two rounds after it was begun. */
 const LEAST_ROUNDS_IN_TURN: u32 = 8;
 
-let nextAnchor: u32 = 0;
+let nextAnchor = 0;
 let nextTurnTicks: i64 = 0;
 
 /** No longer than the site's slot, or the anchors would take their reports to have expired. */
@@ -28,7 +28,8 @@ export function turnTicks(): i64 {
 /** Returns the id of the anchor whose turn begins, or −1 if the last turn is not over. */
 export function inviteNextAnchor(): i32 {
   if (nowTicks < nextTurnTicks) return -1;
-  const id = load<u16>(settings.anchorIds + (nextAnchor++ % settings.anchorCount) * 2);
+  const id = load<u16>(settings.anchorIds + nextAnchor * 2);
+  nextAnchor = (nextAnchor + 1) % settings.anchorCount;
   // The first Invite must find a gap in the tags' rounds, which a host that asks in step with them never would.
   const atTicks = toSendTime(nowTicks + uusToTicks(schedule.leadUus + randomBelow(ROUND_UUS)));
   send(FrameKind.Invite, id, 0, output.frame + FrameHeader.SIZE, atTicks);
