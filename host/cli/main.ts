@@ -1,20 +1,15 @@
 #!/usr/bin/env node
-import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { InputError, UsageError } from "../base/errors.js";
+import { PACKAGE } from "../base/package.js";
 import { hidePasswords } from "../base/passwords.js";
-import { packagePath } from "../base/paths.js";
 import { addCommands } from "./commands.js";
 import { printError } from "./warnings.js";
 
 const EXIT_FAILED = 1;
 const EXIT_USAGE = 2;
 
-const { version, description } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as Record<
-  string,
-  string
->;
-const program = new Command("uwbloc").description(description).version(version).exitOverride();
+const program = new Command("uwbloc").description(PACKAGE.description).version(PACKAGE.version).exitOverride();
 program.configureOutput({ outputError: (text, write) => write(hidePasswords(text)) });
 
 const named = process.argv.slice(2).find((word) => word !== "help" && !word.startsWith("-"));

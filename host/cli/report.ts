@@ -1,5 +1,7 @@
 /** The `--report` flag. */
 import { InvalidArgumentError, Option } from "commander";
+import { PACKAGE } from "../base/package.js";
+import { hidePasswords } from "../base/passwords.js";
 import type { Warn } from "../base/types.js";
 import { withOutput } from "../files/output.js";
 import { formatReport } from "../web/report/html.js";
@@ -14,13 +16,21 @@ export function reportOption(contents: string): Option {
   });
 }
 
+/** Quoted as a POSIX shell needs it, so that a reader who pastes the command runs nothing that a file's name holds. */
+const shellWord = (word: string): string =>
+  /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+
 /** Does nothing where no report was asked for. */
 export async function writeReport(
   path: string | undefined,
   inputs: readonly (string | undefined)[],
   makeReport: () => Report,
 ): Promise<void> {
-  if (path !== undefined) await withOutput(path, inputs, (output) => output.write(formatReport(makeReport())));
+  if (path === undefined) return;
+  const command = ["uwbloc", ...process.argv.slice(2).map((word) => shellWord(hidePasswords(word)))].join(" ");
+  await withOutput(path, inputs, (output) =>
+    output.write(formatReport({ ...makeReport(), version: PACKAGE.version, command })),
+  );
 }
 
 /** Prints warnings, and keeps them for the report, whose reader did not see the terminal. */

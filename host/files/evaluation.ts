@@ -2,7 +2,7 @@
 import { round } from "../base/numbers.js";
 import type { Alignment } from "../estimate/evaluate/align.js";
 import type { Evaluation } from "../estimate/evaluate/evaluate.js";
-import type { ErrorStatistics, ErrorSummary } from "../estimate/evaluate/statistics.js";
+import { AXES, type ErrorStatistics, type ErrorSummary } from "../estimate/evaluate/statistics.js";
 
 interface EvaluatedFile {
   name: string;
@@ -19,14 +19,24 @@ function tableRow(label: string, cells: string[]): string {
   return label.padEnd(LABEL_WIDTH) + cells.map((cell) => ` ${cell}`.padStart(CELL_WIDTH)).join("");
 }
 
+const cells = ({ meanM, sigmaM, rmseM, p95M, maxM }: ErrorStatistics): string[] =>
+  [meanM, sigmaM, rmseM, p95M, maxM].map((valueM) => fixed(valueM * 100, 2));
+
 /** Three lines, in centimetres. */
 export function formatErrorTable({ threeD, horizontal }: ErrorSummary): string {
-  const cells = ({ meanM, sigmaM, rmseM, p95M, maxM }: ErrorStatistics): string[] =>
-    [meanM, sigmaM, rmseM, p95M, maxM].map((valueM) => fixed(valueM * 100, 2));
   return [
     tableRow("error (cm)", ["mean", "σ", "RMSE", "p95", "max"]),
     tableRow("3D", cells(threeD)),
     tableRow("horizontal", cells(horizontal)),
+  ].join("\n");
+}
+
+function formatSummary(summary: ErrorSummary): string {
+  const [threeD, horizontal] = [summary.threeD, summary.horizontal].map(({ medianM }) => fixed(medianM * 100, 2));
+  return [
+    formatErrorTable(summary),
+    ...AXES.map((axis) => tableRow(axis, cells(summary.axes[axis]))),
+    `The median is ${threeD} cm in 3D, and ${horizontal} cm horizontally.`,
   ].join("\n");
 }
 
@@ -58,8 +68,8 @@ function formatAlignment(alignment: Alignment): string {
 function formatEvaluation(evaluation: Evaluation): string {
   const { count, unmatchedCount, tags, alignment } = evaluation;
   const leftOut = unmatchedCount > 0 ? `; ${unmatchedCount} more had no truth` : "";
-  const blocks = [`Positions compared: ${count}${leftOut}\n${formatErrorTable(evaluation)}`];
-  if (tags.length > 1) blocks.push(...tags.map((tag) => `Tag ${tag.tag}: ${tag.count}\n${formatErrorTable(tag)}`));
+  const blocks = [`Positions compared: ${count}${leftOut}\n${formatSummary(evaluation)}`];
+  if (tags.length > 1) blocks.push(...tags.map((tag) => `Tag ${tag.tag}: ${tag.count}\n${formatSummary(tag)}`));
   if (alignment) blocks.push(formatAlignment(alignment));
   return `${blocks.join("\n\n")}\n`;
 }
@@ -70,15 +80,17 @@ export function formatEvaluations(files: readonly EvaluatedFile[]): string {
   return files.map(({ name, evaluation }) => `File ${name}\n${formatEvaluation(evaluation)}`).join("\n");
 }
 
-function summaryJson({ count, threeD, horizontal }: ErrorSummary): object {
+function summaryJson({ count, threeD, horizontal, axes }: ErrorSummary): object {
   const statistics = (of: ErrorStatistics): object => ({
     mean_m: round(of.meanM, 6),
     sigma_m: round(of.sigmaM, 6),
     rmse_m: round(of.rmseM, 6),
+    median_m: round(of.medianM, 6),
     p95_m: round(of.p95M, 6),
     max_m: round(of.maxM, 6),
   });
-  return { count, error_3d: statistics(threeD), error_horizontal: statistics(horizontal) };
+  const ofAxes = Object.fromEntries(AXES.map((axis) => [`error_${axis}`, statistics(axes[axis])]));
+  return { count, error_3d: statistics(threeD), error_horizontal: statistics(horizontal), ...ofAxes };
 }
 
 function evaluationJson(evaluation: Evaluation): object {

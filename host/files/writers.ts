@@ -1,8 +1,8 @@
 /** The text files that uwbloc writes. See docs/reference/files.md. */
+import { spreadsheetText } from "../base/spreadsheet.js";
 import type { Anchor, Fix, Point, Position, Range, RangeKind } from "../base/types.js";
 import type { Writer } from "./output.js";
 import { layoutOf, requiredColumns } from "./ranges.js";
-import { formatId } from "./table/ids.js";
 
 export interface TableWriter<Row> {
   /** The header goes out with the first call, so a job that fails before its first row prints nothing. */
@@ -24,8 +24,8 @@ function fixed(value: number | undefined, decimals: number): string {
 const seconds = (valueS: number): string => fixed(valueS, 6);
 const metres = (valueM: number | undefined): string => fixed(valueM, 4);
 const coordinates = (point: Point): string => `${metres(point.xM)},${metres(point.yM)},${metres(point.zM)}`;
-const position = (row: Position): string => `${seconds(row.timeS)},${formatId(row.tag)},${coordinates(row)}`;
-const anchor = (row: Anchor): string => `${formatId(row.id)},${coordinates(row)}`;
+const position = (row: Position): string => `${seconds(row.timeS)},${spreadsheetText(row.tag)},${coordinates(row)}`;
+const anchor = (row: Anchor): string => `${spreadsheetText(row.id)},${coordinates(row)}`;
 const ANCHOR_HEADER = "anchor,x_m,y_m,z_m";
 const POSITION_HEADER = "time_s,tag,x_m,y_m,z_m";
 
@@ -111,8 +111,8 @@ export function rangesWriter(
 ): TableWriter<Range> {
   const names = requiredColumns(layoutOf(kind)).map(({ name }) => name);
   return tableWriter(output, [...names, ...optionalColumns].join(","), (range) => {
-    const anchorA = range.anchorA === undefined ? "" : `${formatId(range.anchorA)},`;
-    let line = `${seconds(range.timeS)},${formatId(range.tag)},${anchorA}${formatId(range.anchor)},${metres(range.rangeM)}`;
+    const anchorA = range.anchorA === undefined ? "" : `${spreadsheetText(range.anchorA)},`;
+    let line = `${seconds(range.timeS)},${spreadsheetText(range.tag)},${anchorA}${spreadsheetText(range.anchor)},${metres(range.rangeM)}`;
     for (const column of optionalColumns) line += `,${OPTIONAL_RANGE_CELLS[column](range)}`;
     return line;
   });

@@ -1,15 +1,7 @@
-/** Ids in CSV cells, both ways. */
+/** Ids as they are read from CSV cells. */
+import { FORMULA } from "../../base/spreadsheet.js";
 import { MAX_ID_LENGTH, MAX_IDS } from "../limits.js";
 import { quote, RowMistake } from "./mistake.js";
-
-/** A spreadsheet would run this, unless an apostrophe comes first. An id's own apostrophes get one more. */
-const FORMULA = /^'*\s*[=+\-@]/;
-const NEEDS_QUOTES = /[",;\s]|^[#`]/;
-
-export function formatId(id: string): string {
-  const text = FORMULA.test(id) ? `'${id}` : id;
-  return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-}
 
 /** The ids of one column. Each is checked once, and then shared by all its rows. */
 export class IdColumn {

@@ -4,7 +4,7 @@ import { counted, round } from "../../base/numbers.js";
 import type { Point } from "../../base/types.js";
 import { groupBy } from "../../estimate/calibrate/robust.js";
 import type { Comparison } from "../../estimate/evaluate/evaluate.js";
-import type { ErrorStatistics, ErrorSummary } from "../../estimate/evaluate/statistics.js";
+import { AXES, type ErrorStatistics, type ErrorSummary } from "../../estimate/evaluate/statistics.js";
 import { describeAlignment } from "../../files/evaluation.js";
 import type { Chart, Report, Section, Table } from "./model.js";
 import { centimetres, toCm } from "./numbers.js";
@@ -15,7 +15,7 @@ export interface ComparedFile extends Comparison {
 }
 
 /** Shared among the lines of one kind of figure, this keeps a report of many tags to about a megabyte. */
-const POINTS_FOR_ALL_LINES = 24_000;
+const POINTS_FOR_ALL_LINES = 32_000;
 const MIN_LINE_POINTS = 400;
 const DISTRIBUTION_STEPS = 300;
 /** The distribution's axis ends a little past this share of the errors, so that one spike does not squeeze the rest. */
@@ -29,7 +29,33 @@ function withShortNames(files: readonly ComparedFile[]): readonly ComparedFile[]
   return new Set(short.map(({ name }) => name)).size === files.length ? short : files;
 }
 
-function statisticsTable(rows: { label: string; colour: number; summary: ErrorSummary }[], note?: string): Table {
+interface SummaryRow {
+  label: string;
+  colour: number;
+  summary: ErrorSummary;
+}
+
+function axesTable(rows: SummaryRow[]): Table {
+  return {
+    kind: "table",
+    title: "Median, and error along each axis",
+    note: "A mean is of position minus truth, so it shows a steady bias.",
+    wide: true,
+    groups: [
+      { label: "", columns: 1 },
+      { label: "median (cm)", columns: 2 },
+      ...AXES.map((axis) => ({ label: `${axis} error (cm)`, columns: 3 })),
+    ],
+    columns: ["file", "3D", "horizontal", ...AXES.flatMap(() => ["mean", "σ", "RMSE"])],
+    rows: rows.map(({ label, colour, summary: { threeD, horizontal, axes } }) => {
+      const ofAxesM = AXES.flatMap((axis) => [axes[axis].meanM, axes[axis].sigmaM, axes[axis].rmseM]);
+      const valuesM = [threeD.medianM, horizontal.medianM, ...ofAxesM];
+      return { colour, cells: [label, ...valuesM.map((valueM) => centimetres(valueM, 2))] };
+    }),
+  };
+}
+
+function statisticsTable(rows: SummaryRow[], note?: string): Table {
   const headings = ["mean", "σ", "RMSE", "p95", "max"];
   const cells = ({ meanM, sigmaM, rmseM, p95M, maxM }: ErrorStatistics): string[] =>
     [meanM, sigmaM, rmseM, p95M, maxM].map((valueM) => centimetres(valueM, 2));
@@ -51,14 +77,13 @@ function statisticsTable(rows: { label: string; colour: number; summary: ErrorSu
   };
 }
 
-function overallTable(files: readonly ComparedFile[]): Table {
+function overallTables(files: readonly ComparedFile[]): Table[] {
   const leftOut = files
     .filter(({ evaluation }) => evaluation.unmatchedCount > 0)
     .map(({ name, evaluation }) => `${evaluation.unmatchedCount} of ${name}`);
-  return statisticsTable(
-    files.map(({ name, evaluation }, colour) => ({ label: name, colour, summary: evaluation })),
-    `Every position that has truth counts, and weighs the same.${leftOut.length > 0 ? ` Left out for lack of truth: ${leftOut.join(", ")}.` : ""}`,
-  );
+  const rows = files.map(({ name, evaluation }, colour) => ({ label: name, colour, summary: evaluation }));
+  const note = `Every position that has truth counts, and weighs the same.${leftOut.length > 0 ? ` Left out for lack of truth: ${leftOut.join(", ")}.` : ""}`;
+  return [statisticsTable(rows, note), axesTable(rows)];
 }
 
 function alignmentTables(files: readonly ComparedFile[]): Table[] {
@@ -105,8 +130,8 @@ export function evaluationReport(compared: readonly ComparedFile[], truthName: s
   );
   // By the truth's name, since files of one tag may each call it something else.
   const tags = [...groupBy(tracks, ({ truth }) => truth.samples[0].tag)];
-  const maxPoints = Math.max(MIN_LINE_POINTS, Math.floor(POINTS_FOR_ALL_LINES / (tracks.length + tags.length)));
-  const statistics = [overallTable(files), ...alignmentTables(files)];
+  const maxPoints = Math.max(MIN_LINE_POINTS, Math.floor(POINTS_FOR_ALL_LINES / (2 * tracks.length + tags.length)));
+  const statistics = [...overallTables(files), ...alignmentTables(files)];
   const distributions = [
     distribution(files, "3D", ({ xM, yM, zM }) => Math.hypot(xM, yM, zM)),
     distribution(files, "horizontal", ({ xM, yM }) => Math.hypot(xM, yM)),
@@ -118,7 +143,7 @@ export function evaluationReport(compared: readonly ComparedFile[], truthName: s
           { heading: "All tags", figures: [...statistics, ...distributions] },
           ...tags.map(([tag, ofTag]) => ({
             heading: `Tag ${tag}`,
-            figures: [statisticsTable(ofTag), ...trackFigures(ofTag, maxPoints)],
+            figures: [statisticsTable(ofTag), axesTable(ofTag), ...trackFigures(ofTag, maxPoints)],
           })),
         ];
   const subject = files.length === 1 ? files[0].name : counted(files.length, "position file");

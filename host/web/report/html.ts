@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
 import { InputError } from "../../base/errors.js";
 import { packagePath } from "../../base/paths.js";
-import { DATA_ELEMENT_ID, type Report } from "./model.js";
+import { DATA_ELEMENT_ID, type SignedReport } from "./model.js";
 
 function readBundle(extension: "js" | "css"): string {
   const path = packagePath(`build/pages/report.${extension}`);
@@ -15,7 +15,7 @@ function readBundle(extension: "js" | "css"): string {
 const hashSource = (text: string): string => `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
 
 /** Users' text goes into the JSON alone, where no `<` is left to close its element or open a comment. */
-export function formatReport(report: Report): string {
+export function formatReport(report: SignedReport): string {
   const [script, style] = [readBundle("js"), readBundle("css")];
   const policy = `default-src 'none'; script-src ${hashSource(script)}; style-src ${hashSource(style)}; base-uri 'none'; form-action 'none'`;
   return `<!doctype html>

@@ -60,6 +60,18 @@ export interface PathMap extends Floor {
   series: Series[];
 }
 
+/** A path that is coloured by its error, in bands of `bandCm`. The last band has no upper end. */
+export interface ErrorPath extends Floor, Line {
+  kind: "error-path";
+  /** For each point of the line. */
+  errorsCm: number[];
+  bandCm: number;
+  /** A thinned path is drawn as dots, since lines between them would cut its corners. */
+  isThinned: boolean;
+}
+
+export const ERROR_PATH_BANDS = 6;
+
 export interface ErrorMap extends Floor {
   kind: "errors";
   columns: number;
@@ -68,7 +80,7 @@ export interface ErrorMap extends Floor {
   anchors: { id: string; xM: number; yM: number; zM: number }[];
 }
 
-export type Figure = Table | Chart | PathMap | ErrorMap;
+export type Figure = Table | Chart | PathMap | ErrorPath | ErrorMap;
 
 export interface Section {
   heading?: string;
@@ -80,4 +92,10 @@ export interface Report {
   summary: string;
   warnings: string[];
   sections: Section[];
+}
+
+/** What the file carries: a report, and how to make it again. */
+export interface SignedReport extends Report {
+  version: string;
+  command: string;
 }

@@ -102,3 +102,20 @@ export function thinPath(positions: readonly Position[], maxPoints: number): Lin
     y: points.map((point) => (point ? round(point.yM, DECIMALS) : null)),
   };
 }
+
+/** The sample with the highest value in each stretch of time: about `maxPoints` in all, in runs between the gaps. */
+export function thinToHighest<Sample extends Timed & { value: number }>(
+  samples: readonly Sample[],
+  maxPoints: number,
+): Sample[][] {
+  const stretchS = samples.length > maxPoints ? durationS(samples) / maxPoints : 0;
+  return splitAtGaps(samples, stretchS).map((run) => {
+    const kept: Sample[] = [];
+    let endS = -Infinity;
+    for (const sample of run) {
+      if (sample.timeS > endS) endS = kept[kept.push(sample) - 1].timeS + stretchS;
+      else if (sample.value > kept[kept.length - 1].value) kept[kept.length - 1] = sample;
+    }
+    return kept;
+  });
+}

@@ -2,6 +2,7 @@
 import { counted } from "../../base/numbers.js";
 import type { Position } from "../../base/types.js";
 import type { Track } from "../../estimate/evaluate/evaluate.js";
+import { errorPaths } from "./error-path.js";
 import type { Colour, Figure, PathMap, Span } from "./model.js";
 import { toCm } from "./numbers.js";
 import { thinOverTime, thinPath } from "./thin.js";
@@ -85,8 +86,9 @@ export function trackFigures(tracks: readonly LabelledTrack[], maxPoints: number
     }));
     return { label, colour, ...thinOverTime(samples, timePoints) };
   });
+  const map = pathMap(tracks, truth, Math.min(MAX_PATH_POINTS, maxPoints));
   return [
-    pathMap(tracks, truth, Math.min(MAX_PATH_POINTS, maxPoints)),
+    map,
     { kind: "chart", title: "Height", tall: true, xLabel, yLabel: "z (m)", series: heights },
     {
       kind: "chart",
@@ -98,5 +100,6 @@ export function trackFigures(tracks: readonly LabelledTrack[], maxPoints: number
       fromZero: true,
       series: errors,
     },
+    ...errorPaths(tracks, map, maxPoints),
   ];
 }

@@ -19,6 +19,7 @@ test("errors of 1 to 101 m have the statistics of a discrete uniform distributio
     meanM: 51,
     sigmaM: Math.sqrt((101 ** 2 - 1) / 12),
     rmseM: Math.sqrt((102 * 203) / 6),
+    medianM: 51,
     p95M: 96,
     maxM: 101,
   };
@@ -26,6 +27,19 @@ test("errors of 1 to 101 m have the statistics of a discrete uniform distributio
     expect(threeD[name]).toBeCloseTo(value, 9);
     expect(horizontal[name]).toBeCloseTo(0.6 * value, 9);
   }
+});
+
+test("along an axis, the mean keeps its sign and the ranks are of sizes", () => {
+  const { axes } = summariseErrors(
+    [
+      [-3, 1, 0],
+      [-1, -1, 0],
+      [-2, 0, 0],
+    ].map(point),
+  );
+  expect(axes.x).toMatchObject({ meanM: -2, medianM: 2, maxM: 3, rmseM: expect.closeTo(Math.sqrt(14 / 3), 9) });
+  expect(axes.y).toMatchObject({ meanM: 0, medianM: 1, sigmaM: expect.closeTo(Math.sqrt(2 / 3), 9) });
+  expect(axes.z.rmseM).toBe(0);
 });
 
 test("truth is interpolated, but not across a gap or beyond its ends", () => {

@@ -1,4 +1,5 @@
 /** Reports as a user makes them, opened from disk in Chromium. */
+import { execFileSync } from "node:child_process";
 import { linkSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -105,6 +106,55 @@ describe("eval --report", () => {
       },
       tablet,
     );
+  });
+
+  it("gives medians and axes, colours the path, saves each figure, and says what made it", async () => {
+    // Right on the west half of the ellipse, and 30 cm too high on the east half.
+    const [header, ...lines] = readFileSync(truth, "utf8").trim().split("\n");
+    const rows = lines.map((line) => line.split(",")).filter(([, tag]) => tag === "b");
+    const halves = csv(
+      "=it's.csv",
+      header,
+      rows.map(([timeS, tag, xM, yM]) => [timeS, tag, xM, yM, xM > 0.01 ? 1.3 : 1]),
+    );
+    const args = ["eval", halves, "--truth", truth, "--report", at("halves.html")];
+    vi.spyOn(process, "argv", "get").mockReturnValue(["node", "main.js", ...args]);
+    await uwbloc(...args);
+    await inspect("halves.html", async ({ page, card, rows }) => {
+      // 99 of the 200 positions are off, so the median is 0, the mean 14.85 cm and the RMSE 30 · √0.495.
+      const [[, median3d, , meanX, , , , , , meanZ, , rmseZ]] = await rows("Median");
+      expect([median3d, meanX, meanZ, rmseZ]).toEqual(["0.00", "0.00", "14.85", "21.11"]);
+      const boxes = await card("coloured")
+        .locator(".banded")
+        .evaluateAll((paths) => paths.map((path) => path.getBBox()).map(({ x, width }) => ({ x, width })));
+      const [west, east, ...others] = boxes.filter(({ width }) => width > 0);
+      expect([east.x - west.x, others]).toEqual([expect.closeTo(west.width, -1.5), []]);
+
+      async function save(title) {
+        const [download] = await Promise.all([page.waitForEvent("download"), card(title).getByRole("button").click()]);
+        return [download.suggestedFilename(), readFileSync(await download.path())];
+      }
+      const [tableName, table] = await save("Statistics");
+      expect(tableName).toBe("statistics.csv");
+      expect(String(table)).toMatch(/^\uFEFFfile,positions,"3D error \(cm\): mean",.*\n'=it's.csv,200,14.85,/);
+      const [, chart] = await save("Height");
+      expect(chart.subarray(1, 4).toString()).toBe("PNG");
+      const [, map] = await save("coloured");
+      const texts = await page.evaluate((text) => {
+        const parsed = new globalThis.DOMParser().parseFromString(text, "image/svg+xml");
+        return [...parsed.querySelectorAll("text")].map(({ textContent }) => textContent);
+      }, String(map));
+      expect(texts).toEqual(
+        expect.arrayContaining(["Path of =it's.csv, coloured by its 3D error", "x (m)", "0 to 5 cm"]),
+      );
+      expect(await page.locator("button").count()).toBe(await page.locator("figure").count());
+
+      const { version } = JSON.parse(readFileSync("package.json", "utf8"));
+      expect(await page.locator("footer").textContent()).toContain(`uwbloc ${version}`);
+      const command = await page.locator("footer code").textContent();
+      const words = execFileSync("sh", ["-c", `printf '%s\\n' ${command}`], { encoding: "utf8" });
+      expect(words.trimEnd().split("\n")).toEqual(["uwbloc", ...args]);
+    });
   });
 
   it("prints each file's figures as it does for that file alone", async () => {

@@ -43,11 +43,12 @@ describe("an evaluation's report", () => {
     const [truth, positions] = [laps(3600, 50), laps(3600, 50)];
     positions[100_000].xM += 1.5;
     const figures = figuresOf(positions, truth);
-    const [table, map, , errors] = figures;
+    const [table, , map, , errors, coloured] = figures;
     expect(JSON.stringify(figures).length).toBeLessThan(400_000);
     expect(table.rows[0].cells.slice(1, 7)).toEqual(["180000", "0.00", "0.35", "0.35", "0.00", "150.00"]);
     expect(errors.series[0].x[errors.series[0].y.indexOf(150)]).toBe(2000);
     expect(map.series[0].x).toContain(3.5);
+    expect(coloured.x[coloured.errorsCm.indexOf(150)]).toBe(3.5);
     // A chord's middle shows how far it cuts the corner.
     const { x, y } = map.series[1];
     const radiiM = x.slice(1).map((xM, index) => Math.hypot(xM + x[index], y[index + 1] + y[index]) / 2);
@@ -57,7 +58,7 @@ describe("an evaluation's report", () => {
   it("keeps the map on the path when a fix is wild, and counts Unix time from the start", () => {
     const [truth, positions] = [laps(20, 10, 1_700_000_000), laps(20, 10, 1_700_000_000)];
     positions[50].xM = 900;
-    const [, map, , errors] = figuresOf(positions, truth);
+    const [, , map, , errors] = figuresOf(positions, truth);
     expect(map.xM).toEqual([-2, 5]);
     expect(map.note).toContain("1 position more than 3 m");
     expect(errors.xLabel).toBe("time (s) after 1700000000 s");
@@ -68,7 +69,7 @@ describe("an evaluation's report", () => {
     const truth = laps(20, 10).map((point) => ({ ...point, xM: point.xM + point.timeS ** 2 / 50 }));
     const moved = truth.map((point) => ({ ...point, timeS: point.timeS + 500, xM: point.xM + 30, zM: 7 }));
     const files = [{ name: "a.csv", ...compare(moved, truth, { align: true }) }];
-    const [, alignment, , heights] = evaluationReport(files, "truth.csv", []).sections[0].figures;
+    const [, , alignment, , heights] = evaluationReport(files, "truth.csv", []).sections[0].figures;
     expect(alignment.rows[0].cells[1]).toBe("-500.000 s");
     expect(heights.series[0].x[0]).toBeCloseTo(0);
     expect(new Set(heights.series[0].y)).toEqual(new Set([1]));

@@ -2,9 +2,9 @@ import uPlot from "uplot";
 import type { Chart, Series } from "../../report/model.js";
 import { element } from "../shared/dom.js";
 import { createPlot } from "../shared/plot.js";
-import { seriesColour, themeColour } from "../shared/theme.js";
-import { seriesLegend } from "./legend.js";
+import { canvasColour, seriesEntries, seriesLegend } from "./legend.js";
 import { onPrintLayout } from "./print.js";
+import { chartAsPng, type Saving } from "./save.js";
 
 const HEIGHT_PX = 300;
 export const TALL_PX = 420;
@@ -24,7 +24,7 @@ function lonePoints(plot: uPlot, seriesIndex: number): number[] {
 }
 
 function seriesOptions({ colour, style, x }: Series): uPlot.Series {
-  const stroke = (): string => (colour === "reference" ? themeColour("text") : seriesColour(colour));
+  const stroke = (): string => canvasColour(colour);
   const dots = { show: true, size: 5, width: 0, fill: stroke };
   switch (style) {
     case "bars":
@@ -50,7 +50,7 @@ function underCursor(plot: uPlot): string {
   return left < 0 ? "" : `${plot.posToVal(left, "x").toFixed(2)}, ${plot.posToVal(top, "y").toFixed(2)}`;
 }
 
-export function drawChart(container: HTMLElement, { title, xLabel, yLabel, fromZero, tall, series }: Chart): void {
+export function drawChart(container: HTMLElement, { title, xLabel, yLabel, fromZero, tall, series }: Chart): Saving {
   const height = tall ? TALL_PX : HEIGHT_PX;
   const readout = element("span", { className: "readout muted screen-only" });
   const data = uPlot.join(series.map(({ x, y }) => [strictlyRising(x), y]));
@@ -80,4 +80,7 @@ export function drawChart(container: HTMLElement, { title, xLabel, yLabel, fromZ
     seriesLegend(series, (index, show) => plot.setSeries(index + 1, { show })),
   );
   onPrintLayout(() => plot.setSize({ width: container.clientWidth, height }));
+  return chartAsPng(plot.ctx.canvas, title, () =>
+    seriesEntries(series.filter((_, index) => plot.series[index + 1].show)),
+  );
 }

@@ -1,6 +1,7 @@
 import type { ErrorMap } from "../../report/model.js";
-import { element } from "../shared/dom.js";
 import { drawFloor, type Projection, svgElement } from "./floor.js";
+import { bandEntries, bandKey } from "./key.js";
+import { mapAsSvg, type Saving } from "./save.js";
 
 /** The same in every report, so that layouts can be compared. Each is darker than the last, which survives a grey print. */
 const BANDS = [
@@ -56,22 +57,7 @@ function anchorMarks({ xM, yM, anchors }: ErrorMap, to: Projection): SVGElement[
   });
 }
 
-function colourKey(hasUndetermined: boolean): HTMLElement {
-  const entry = (label: string, colour: string, className = ""): HTMLElement => {
-    const made = element("span", { className }, label);
-    made.style.borderColor = colour;
-    return made;
-  };
-  return element(
-    "div",
-    { className: "key muted" },
-    ...BANDS.map(({ fromCm, colour }) => entry(String(fromCm), colour, "band")),
-    entry("cm", "transparent"),
-    hasUndetermined ? entry("undetermined", UNDETERMINED_COLOUR) : "",
-  );
-}
-
-export function drawErrorMap(container: HTMLElement, map: ErrorMap): void {
+export function drawErrorMap(container: HTMLElement, map: ErrorMap): Saving {
   const withAnchors = (axis: "xM" | "yM"): [number, number] => {
     const valuesM = [...map[axis], ...map.anchors.map((anchor) => anchor[axis])];
     return [Math.min(...valuesM), Math.max(...valuesM)];
@@ -83,5 +69,7 @@ export function drawErrorMap(container: HTMLElement, map: ErrorMap): void {
     heightPx: [160, 520],
     contents: (to) => [...cells(map, to), ...anchorMarks(map, to)],
   });
-  container.append(colourKey(map.errorsCm.includes(null)));
+  const others = map.errorsCm.includes(null) ? [{ label: "undetermined", colour: UNDETERMINED_COLOUR }] : [];
+  container.append(bandKey(BANDS, others));
+  return mapAsSvg(container, map.title, () => [...bandEntries(BANDS), ...others]);
 }

@@ -1,8 +1,15 @@
 import type { Colour } from "../../report/model.js";
 import { element } from "../shared/dom.js";
-import { seriesColour } from "../shared/theme.js";
+import { seriesColour, themeColour } from "../shared/theme.js";
+import type { KeyEntry } from "./save.js";
 
 export const cssColour = (colour: Colour): string => (colour === "reference" ? "var(--text)" : seriesColour(colour));
+
+export const canvasColour = (colour: Colour): string =>
+  colour === "reference" ? themeColour("text") : seriesColour(colour);
+
+export const seriesEntries = (series: readonly { label: string; colour: Colour }[]): KeyEntry[] =>
+  series.map(({ label, colour }) => ({ label, colour: canvasColour(colour) }));
 
 export function swatch(colour: Colour): HTMLElement {
   const made = element("span", { className: "swatch" });

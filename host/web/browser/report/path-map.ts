@@ -1,7 +1,8 @@
 import type { Line, PathMap } from "../../report/model.js";
 import { TALL_PX } from "./chart.js";
 import { drawFloor, type Projection, svgElement } from "./floor.js";
-import { cssColour, seriesLegend } from "./legend.js";
+import { cssColour, seriesEntries, seriesLegend } from "./legend.js";
+import { mapAsSvg, type Saving } from "./save.js";
 
 /** Each run starts with a line of no length, so that a lone position shows as a dot. */
 function pathData({ x, y }: Line, to: Projection): string {
@@ -13,7 +14,7 @@ function pathData({ x, y }: Line, to: Projection): string {
   return steps.join("");
 }
 
-export function drawPathMap(container: HTMLElement, map: PathMap): void {
+export function drawPathMap(container: HTMLElement, map: PathMap): Saving {
   const areShown = map.series.map(() => true);
   const redraw = drawFloor(container, {
     ...map,
@@ -29,4 +30,5 @@ export function drawPathMap(container: HTMLElement, map: PathMap): void {
       redraw();
     }),
   );
+  return mapAsSvg(container, map.title, () => seriesEntries(map.series.filter((_, index) => areShown[index])));
 }

@@ -1,8 +1,10 @@
 import type { Table } from "../../report/model.js";
 import { element } from "../shared/dom.js";
 import { swatch } from "./legend.js";
+import { type Saving, tableAsCsv } from "./save.js";
 
-export function drawTable(container: HTMLElement, { groups = [], columns, rows }: Table): void {
+export function drawTable(container: HTMLElement, table: Table): Saving {
+  const { groups = [], columns, rows } = table;
   const headings = [
     groups.map(({ label, columns }) => element("th", { colSpan: columns, className: label && "group" }, label)),
     columns.map((label) => element("th", { scope: "col" }, label)),
@@ -24,4 +26,5 @@ export function drawTable(container: HTMLElement, { groups = [], columns, rows }
       element("tbody", {}, ...body),
     ),
   );
+  return tableAsCsv(table);
 }
