@@ -19,6 +19,8 @@ export interface Measurement {
   readonly timeS: number;
   readonly valueM: number;
   readonly obstructed: boolean;
+  /** Noise of its own, beside that of its links. */
+  readonly noiseM2?: number;
   /** Whether a reflection can only make the value greater. */
   readonly errsLong: boolean;
   /**

@@ -2,7 +2,7 @@
 import type { Fix } from "../../../base/types.js";
 
 /** One tag's smoother, as far as its held fixes need it. */
-interface Reviser {
+export interface Reviser {
   revise(): void;
   release(count: number): void;
 }

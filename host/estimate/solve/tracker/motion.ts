@@ -22,7 +22,7 @@ const BURST_M_PER_S2 = 2;
 const BURST_AGE_S = 0.3;
 
 /** Writes the matrix that carries one axis forward. */
-export function transition(axis: number, stepS: number, into: Float64Array): Float64Array {
+function transition(axis: number, stepS: number, into: Float64Array): Float64Array {
   const course = axis === 2 ? 1 / (1 + stepS / CLIMB_S) : 1;
   const manoeuvre = 1 / (1 + stepS / MANOEUVRE_S);
   into[0] = 1;
@@ -36,6 +36,16 @@ export function transition(axis: number, stepS: number, into: Float64Array): Flo
 }
 
 const matrix = new Float64Array(STATES_PER_AXIS ** 2);
+const transposed = new Float64Array(STATES_PER_AXIS ** 2);
+
+/** Takes a smoother back across one step. */
+export function retrace(later: Gaussian, stepS: number): void {
+  for (let axis = 0; axis < AXES; axis++) {
+    transition(axis, stepS, matrix);
+    for (let i = 0; i < matrix.length; i++) transposed[i] = matrix[3 * (i % 3) + Math.floor(i / 3)];
+    later.transform(positionState(axis), transposed);
+  }
+}
 
 export class Motion {
   /** One for each axis that is solved for. */
