@@ -10,6 +10,8 @@ export interface Setting {
   twoD: boolean;
   /** Whether the method gives a velocity. */
   hasVelocity?: boolean;
+  /** Whether an IMU may be fused. */
+  hasAttitude?: boolean;
   /** The tags to expect, where the site file or a flag lists them. */
   tags?: readonly string[];
   warn: Warn;

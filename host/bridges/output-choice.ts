@@ -12,6 +12,8 @@ export interface OutputChoice extends TagChoice {
   format?: FileFormat;
   to?: string[];
   heading?: number;
+  /** Where IMU samples come from, if from anywhere. */
+  imu?: string | string[];
 }
 
 export interface OutputJob extends Pick<Setting, "warn" | "say" | "showAutopilot"> {
@@ -38,6 +40,7 @@ export function prepareChosen(
     anchors: options.anchors,
     twoD: !!options.twoD,
     hasVelocity: givesVelocity(options.method),
+    hasAttitude: choice.imu !== undefined,
     tags: expectedTags(choice, job),
     ...{ warn, say, showAutopilot },
   });

@@ -1,4 +1,4 @@
-/** Feeds one tag's position to one autopilot. See docs/use/mavlink.md. */
+/** Feeds one tag's position to one autopilot. See docs/reference/mavlink.md. */
 import { setTimeout as sleep } from "node:timers/promises";
 import { common } from "node-mavlink";
 import type { Fix } from "../../base/types.js";
@@ -6,6 +6,7 @@ import { BITS_PER_SERIAL_BYTE } from "../../site/schedule.js";
 import type { Address } from "../address.js";
 import { nowS } from "../clock.js";
 import type { Destination, OpenDestination, Setting } from "../destination.js";
+import { YawGate } from "../yaw-gate.js";
 import { frameBytes, type Packet } from "./codec.js";
 import { toNed } from "./frames.js";
 import { baudOf } from "./lines.js";
@@ -37,6 +38,7 @@ class Feed implements Destination {
   readonly #probation = new Probation();
   readonly #resets = new ResetCounter();
   readonly #rate = new RateMeter();
+  readonly #yaw = new YawGate();
   readonly #warned = new Set<string>();
   readonly #openedAtS = nowS();
   #remindAtS = -Infinity;
@@ -84,7 +86,8 @@ class Feed implements Destination {
 
   sendFix(fix: Fix, measuredAtS: number): void {
     const isNumeric = Number.isFinite(fix.xM + fix.yM + fix.zM + fix.sigmaXM + fix.sigmaYM + fix.sigmaZM);
-    if (fix.tag !== this.tag.id || !isNumeric) return;
+    // An IMU alone drifts. The autopilot has one too, and must know that the ranges have stopped.
+    if (fix.tag !== this.tag.id || !isNumeric || fix.anchorsUsed === 0) return;
     const timeS = nowS();
     const isStale = timeS - measuredAtS > STALE_AFTER_S;
     const isTrusted = isStale || this.#probation.admits(fix, measuredAtS);
@@ -97,10 +100,27 @@ class Feed implements Destination {
 
   #messageOf(fix: Fix, measuredAtS: number): common.Odometry | common.VisionPositionEstimate {
     const { headingDeg } = this.setting;
-    const sample = { fix, measuredAtS, headingDeg, resetCount: this.#resets.next(fix, measuredAtS) };
+    const { isOdometry, sendsYaw } = this.options;
+    const attitude = sendsYaw ? this.#attitudeOf(fix) : undefined;
+    const sample = { fix, measuredAtS, headingDeg, attitude, resetCount: this.#resets.next(fix, measuredAtS) };
     this.sent++;
     this.#watch.noteSent(toNed(fix, headingDeg), measuredAtS);
-    return this.options.isOdometry ? odometry(sample, this.#link.autopilot?.make) : visionPosition(sample);
+    const make = this.#link.autopilot?.make;
+    // ArduPilot's odometry cannot say that the attitude is unknown, and it would steer by a yaw of 0.
+    const wouldFakeYaw = sendsYaw && !attitude && make === "ArduPilot";
+    return isOdometry && !wouldFakeYaw ? odometry(sample, make) : visionPosition(sample);
+  }
+
+  #attitudeOf(fix: Fix): Fix["attitude"] {
+    const { say, warn } = this.setting;
+    const { name } = this.address;
+    const wasOpen = this.#yaw.isOpen;
+    const attitude = this.#yaw.attitudeOf(fix);
+    if (attitude && !wasOpen) say?.(`${name}: the yaw is known, and is now sent`);
+    if (!attitude && wasOpen)
+      warn({ code: "yaw-lost", message: `${name}: the yaw is no longer sure, and is not sent` });
+    if (!attitude && this.sent === 0) say?.(`${name}: no yaw is sent yet; carry the vehicle briskly to and fro`);
+    return attitude;
   }
 
   #isListening(timeS: number): boolean {
@@ -146,6 +166,7 @@ export function prepareMavlink(address: Address, setting: Setting): OpenDestinat
   const options = feedOptionsOf(address);
   const { rateHz, isOdometry } = options;
   if (isOdometry && !setting.hasVelocity) throw address.mistake("odometry needs a velocity; add --method tracker");
+  if (options.sendsYaw && !setting.hasAttitude) throw address.mistake("yaw=uwb needs an IMU; add --imu");
   if (address.serialPath) {
     const baud = baudOf(address);
     const bytes = frameBytes(isOdometry ? common.Odometry : common.VisionPositionEstimate);

@@ -1,5 +1,6 @@
 /** A site's axes, an autopilot's north, east and down, and the globe. */
-import type { Origin, Point } from "../../base/types.js";
+import { aboutZ, product } from "../../base/rotation.js";
+import type { Origin, Point, Quaternion } from "../../base/types.js";
 
 export type Ned = [north: number, east: number, down: number];
 
@@ -18,6 +19,14 @@ export function fromNed([north, east, down]: Ned, headingDeg: number): Point {
   const [cos, sin] = [Math.cos(radians(headingDeg)), Math.sin(radians(headingDeg))];
   return { xM: east * cos - north * sin, yM: north * cos + east * sin, zM: -down };
 }
+
+/** Half turns: of east, north, up into north, east, down; and of a body's forward, right, down into forward, left, up. */
+const ENU_TO_NED = { w: 0, x: Math.SQRT1_2, y: Math.SQRT1_2, z: 0 };
+const FRD_TO_FLU = { w: 0, x: 1, y: 0, z: 0 };
+
+/** From the attitude of a body whose axes are forward, left and up, in the site, to the autopilot's conventions. */
+export const attitudeToNed = (attitude: Quaternion, headingDeg: number): Quaternion =>
+  [ENU_TO_NED, aboutZ(-radians(headingDeg)), attitude, FRD_TO_FLU].reduce(product);
 
 /** Where a place lies from an origin nearby, in metres. */
 export function offsetFrom(origin: Origin, place: Origin): Ned {

@@ -15,12 +15,13 @@ export interface FeedOptions {
   isOdometry: boolean;
   /** Whether the autopilot is meant to keep to its barometer. */
   ignoresHeight: boolean;
+  sendsYaw: boolean;
   origin?: Origin;
   /** The n of the ArduPilot port SERIALn that the link ends at. */
   serial?: number;
 }
 
-export function originOf(address: Address): Origin | undefined {
+function originOf(address: Address): Origin | undefined {
   const numbers = address.numbers("origin", "LAT,LON,ALT");
   if (!numbers) return undefined;
   const { data, error } = originSchema.safeParse(numbers);
@@ -30,13 +31,24 @@ export function originOf(address: Address): Origin | undefined {
 
 /** Checks the whole address, and opens nothing. */
 export function feedOptionsOf(address: Address): FeedOptions {
-  address.allowOptions("tag", "system", "rate", "origin", "message", "height", "serial", ...lineOptionsOf(address));
+  address.allowOptions(
+    "tag",
+    "system",
+    "rate",
+    "origin",
+    "message",
+    "height",
+    "yaw",
+    "serial",
+    ...lineOptionsOf(address),
+  );
   lineTo(address);
   systemOf(address);
   return {
     rateHz: address.integer("rate", MIN_RATE_HZ, MAX_RATE_HZ) ?? DEFAULT_RATE_HZ,
     isOdometry: address.choice("message", ["position", "odometry"]) === "odometry",
     ignoresHeight: address.choice("height", ["uwb", "barometer"]) === "barometer",
+    sendsYaw: address.choice("yaw", ["compass", "uwb"]) === "uwb",
     origin: originOf(address),
     serial: address.integer("serial", 0, 9),
   };
