@@ -22,8 +22,10 @@ function parseHeading(text: string): number {
   return headingDeg;
 }
 
+/** For a flag that may be repeated. */
+export const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
 export function addOutputOptions(command: Command): Command {
-  const collect = (url: string, earlier: string[] = []): string[] => [...earlier, url];
   return command
     .option("-o, --output <file>", "write here instead of to standard output: .csv, .ndjson, .tum or .mcap")
     .addOption(new Option("--format <name>", "the format, whatever the file's name").choices(FILE_FORMATS))
