@@ -15,8 +15,9 @@ import { Simulation, type Step } from "../sim/simulation.js";
 import { solveOptionsOf, trackSimulation } from "../sim/tracking.js";
 import { stopSignal } from "./interrupt.js";
 import { integerParser } from "./options.js";
+import { collect } from "./outputs.js";
 import { addSimulationOptions, coreOf, describeRun, type SimulationFlags, wasmEngineWith } from "./simulation.js";
-import { printWarning as warn } from "./warnings.js";
+import { printNews, printWarning as warn } from "./warnings.js";
 
 /** Long enough for every radio's clock to wrap. */
 const DEFAULT_SECONDS = 20;
@@ -26,6 +27,7 @@ interface Flags extends SimulationFlags {
   out?: string;
   pcap?: string;
   listen?: number;
+  follow?: string[];
   key?: string;
 }
 
@@ -43,8 +45,13 @@ async function simulate(scenario: string, flags: Flags): Promise<void> {
   let server: SerialServer | undefined;
   let recording: Recording | undefined;
   let pcapFile: Output | undefined;
+  let stopFollowing: (() => Promise<void>) | undefined;
   try {
     const signal = stopSignal();
+    if (flags.follow) {
+      const { followVehicles } = await import("../sim/follow.js");
+      stopFollowing = await followVehicles(simulation, flags.follow, { warn, say: printNews });
+    }
     if (flags.out !== undefined) recording = await openRecording(flags.out, simulation.scenario, inputs);
     if (flags.pcap !== undefined)
       pcapFile = openOutput(flags.pcap, [...inputs, ...simulation.scenario.calibration.paths]);
@@ -54,7 +61,7 @@ async function simulate(scenario: string, flags: Flags): Promise<void> {
       server = await serveSerial(flags.listen, (bytes) => simulation.engine.writeSerial(simulation.usbBoard, bytes));
       console.error(`Serving the serial line on ${server.url}`);
     }
-    const isLive = server !== undefined;
+    const isLive = server !== undefined || flags.follow !== undefined;
     const scoreboard = new Scoreboard(simulation);
     const onStep = async (step: Step): Promise<void> => {
       server?.write(step.serial);
@@ -73,6 +80,7 @@ async function simulate(scenario: string, flags: Flags): Promise<void> {
     pcapFile?.discard();
     server?.close();
     simulation.close();
+    await stopFollowing?.();
   }
 }
 
@@ -95,5 +103,6 @@ export function define(command: Command): void {
       "serve the serial line on loopback TCP, in real time; 0 picks a port",
       integerParser(0, 0xffff),
     )
+    .option("--follow <url>", "move a tag with this SITL vehicle, in real time; may be repeated", collect)
     .action((scenario: string, flags: Flags) => simulate(scenario, flags).catch(explainFault));
 }

@@ -14,7 +14,7 @@ import { Wander } from "./wander.js";
 const DESK_HEIGHT_M = 0.8;
 
 /** The room if the scenario gives one, or else the box from the floor up that holds its anchors. */
-function roomOf({ room, anchors }: Scenario): Bounds {
+export function roomOf({ room, anchors }: Scenario): Bounds {
   const along = (axis: keyof Point): number[] => [
     ...anchors.map(({ position }) => position[axis]),
     ...(axis === "zM" ? [0] : []),
