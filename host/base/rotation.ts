@@ -19,8 +19,51 @@ export const aboutZ = (angleRad: number): Quaternion => ({
   z: Math.sin(angleRad / 2),
 });
 
+interface Triple {
+  x: number;
+  y: number;
+  z: number;
+}
+
+export function normalised({ w, x, y, z }: Quaternion): Quaternion {
+  const length = Math.sqrt(w * w + x * x + y * y + z * z);
+  return { w: w / length, x: x / length, y: y / length, z: z / length };
+}
+
+/** The rotation about the vector, by its length in radians. */
+export function turnBy(x: number, y: number, z: number): Quaternion {
+  const angleRad = Math.sqrt(x * x + y * y + z * z);
+  const factor = angleRad > 0 ? Math.sin(angleRad / 2) / angleRad : 0;
+  return { w: Math.cos(angleRad / 2), x: factor * x, y: factor * y, z: factor * z };
+}
+
+/** Turns the vector in place. */
+export function rotate<T extends Triple>(q: Quaternion, vector: T): T {
+  const { x, y, z } = vector;
+  const tx = 2 * (q.y * z - q.z * y);
+  const ty = 2 * (q.z * x - q.x * z);
+  const tz = 2 * (q.x * y - q.y * x);
+  vector.x = x + q.w * tx + q.y * tz - q.z * ty;
+  vector.y = y + q.w * ty + q.z * tx - q.x * tz;
+  vector.z = z + q.w * tz + q.x * ty - q.y * tx;
+  return vector;
+}
+
+/** The least rotation that makes the vector point along z. */
+export function upright({ x, y, z }: Triple): Quaternion {
+  const level = Math.hypot(x, y);
+  const angleRad = Math.atan2(level, z);
+  return level > 0 ? turnBy((angleRad * y) / level, (-angleRad * x) / level, 0) : turnBy(angleRad, 0, 0);
+}
+
+/** How far `a` is from `b`: by how much it leans the z axis, and its turn about that axis, from −π to π. */
+export function tiltAndYawRad(a: Quaternion, b: Quaternion): [number, number] {
+  const { w, x, y, z } = product(a, inverse(b));
+  return [2 * Math.asin(Math.min(1, Math.hypot(x, y))), 2 * Math.atan2(w < 0 ? -z : z, Math.abs(w))];
+}
+
 export function rotated(turn: Quaternion, { xM, yM, zM }: Point): Point {
-  const { x, y, z } = product(product(turn, { w: 0, x: xM, y: yM, z: zM }), inverse(turn));
+  const { x, y, z } = rotate(turn, { x: xM, y: yM, z: zM });
   return { xM: x, yM: y, zM: z };
 }
 

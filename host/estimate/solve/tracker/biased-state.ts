@@ -21,8 +21,9 @@ export abstract class BiasedState {
   journal: BackwardPass | undefined;
   /** The derivatives of the measurement in hand. */
   protected readonly row = new SparseRow();
-  /** Of the last measurement. The variance includes what the robust update added. */
+  /** Of the last measurement: its innovation, and the variance of that before and after the robust update's share. */
   protected innovationM = 0;
+  protected expectedM2 = 0;
   protected varianceM2 = 0;
   /** The time of the latest measurement. */
   protected heardS = 0;
@@ -73,6 +74,7 @@ export abstract class BiasedState {
     this.journal?.conditioned(row, projection, innovationM, varianceM2);
     state.condition(projection, innovationM, varianceM2);
     this.innovationM = innovationM;
+    this.expectedM2 = expectedM2;
     this.varianceM2 = varianceM2;
     for (let k = 0; k < row.length; k++) {
       const at = row.states[k];
