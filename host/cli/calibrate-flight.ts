@@ -10,6 +10,7 @@ import { inputName } from "../files/input.js";
 import { readLog } from "../files/log.js";
 import { withOutput } from "../files/output.js";
 import { readPositions } from "../files/positions.js";
+import { refuseToReplaceSite } from "../files/site-edit.js";
 import { centimetres, printSummary } from "./calibrate-summary.js";
 import {
   addLogOptions,
@@ -20,6 +21,7 @@ import {
   truthOptionsOf,
 } from "./kits.js";
 import { addAnchorOptions, loadSolveOptions, refuseSharedStandardInput, type SolveFlags } from "./options.js";
+import { announce } from "./progress.js";
 import { printable, printWarning as warn } from "./warnings.js";
 
 interface FlightFlags extends SolveFlags, LogFlags, TruthFlags {
@@ -53,10 +55,12 @@ async function readCorrectedRanges(path: string, options: CalibratedSolveOptions
 
 async function calibrateFlight(logPath: string, flags: FlightFlags): Promise<void> {
   refuseSharedStandardInput([logPath, flags.truth, flags.anchors, flags.site, ...(flags.calibration ?? [])]);
+  await refuseToReplaceSite(flags.output, "choose another name");
   const { options, inputs } = await loadSolveOptions(flags);
   const summary = await withOutput(flags.output, [logPath, flags.truth, ...inputs], async (output) => {
     const truth = await readPositions(flags.truth, warn, truthOptionsOf(flags));
     const ranges = await readCorrectedRanges(logPath, options, flags);
+    announce("Fitting the corrections");
     const clockOffsetS = flags.alignClock ? findClockOffsetS(ranges, truth, options) : undefined;
     const fits = fitFlight(pairWithTruth(ranges, truth, clockOffsetS ?? 0, warn), options.anchors, warn);
     await output.write(formatCalibration({ flight: fits.map(({ correction }) => correction) }));

@@ -10,7 +10,14 @@ import { warnOnPageToo, watchedBy } from "../web/live/feed.js";
 import { View } from "../web/live/view.js";
 import { stopSignal } from "./interrupt.js";
 import { ReadOut } from "./read-out.js";
-import { addSimulationOptions, coreOf, describeRun, type SimulationFlags, wasmEngineWith } from "./simulation.js";
+import {
+  addSimulationOptions,
+  chosenScenario,
+  coreOf,
+  describeRun,
+  type SimulationFlags,
+  wasmEngineWith,
+} from "./simulation.js";
 import { addViewOptions, showView, type ViewFlags, wallClockS } from "./view.js";
 import { printWarning } from "./warnings.js";
 
@@ -64,5 +71,7 @@ async function demo(name: string, flags: SimulationFlags & ViewFlags): Promise<v
 }
 
 export function define(command: Command): void {
-  addViewOptions(addSimulationOptions(command)).action(demo);
+  addViewOptions(addSimulationOptions(command)).action((name: string | undefined, flags: SimulationFlags & ViewFlags) =>
+    demo(chosenScenario(name, flags), flags),
+  );
 }

@@ -9,6 +9,7 @@ import { readPositions } from "../files/positions.js";
 import { type ComparedFile, evaluationReport } from "../web/report/evaluation.js";
 import { addTruthOptions, type TruthFlags, truthOptionsOf } from "./kits.js";
 import { refuseSharedStandardInput } from "./options.js";
+import { announce } from "./progress.js";
 import { keepWarnings, reportOption, writeReport } from "./report.js";
 import { printable } from "./warnings.js";
 
@@ -27,6 +28,7 @@ async function compareFiles(paths: string[], flags: EvalFlags, warn: Warn): Prom
     const positions = await readPositions(path, warn);
     const named = (message: string): string => (paths.length > 1 ? `${name}: ${message}` : message);
     const warnOfFile: Warn = (warning) => warn({ ...warning, message: named(warning.message) });
+    announce(`Comparing ${name} with the truth`);
     try {
       files.push({ name, ...compare(positions, truth, { align: flags.align, warn: warnOfFile }) });
     } catch (error) {

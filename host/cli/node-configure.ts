@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { UsageError } from "../base/errors.js";
 import { describeNode } from "../boards/listing.js";
 import { Gateway } from "../boards/management/gateway.js";
+import { warnOfNamesakes } from "../boards/management/namesakes.js";
 import { networkOf, type SettingsUpdate, updateSettings } from "../boards/management/update-settings.js";
 import { baudRatesFrom } from "../boards/port/baud.js";
 import { connectorFor } from "../boards/port/line.js";
@@ -15,11 +16,13 @@ import {
 } from "../boards/usb/configure.js";
 import { readKey } from "../files/key.js";
 import { readUnsurveyedSite } from "../files/site.js";
+import type { NodeSettings } from "../site/node-settings.js";
 import type { UnsurveyedSite } from "../site/schema.js";
-import { findFaults } from "../wire/status.js";
+import { findFaults, type Status } from "../wire/status.js";
 import { setKey } from "./node-key.js";
 import { addRemoteOptions, createProgress, loadRemote, printResults, type RemoteFlags } from "./node-remote.js";
 import { addCalibrationFiles, calibrationOption, timeoutOption } from "./options.js";
+import { showProgress } from "./progress.js";
 import { printable, printWarning } from "./warnings.js";
 
 interface ConfigureFlags extends NodeChoice, RemoteFlags {
@@ -48,6 +51,32 @@ async function configureByRadio(
   );
 }
 
+/** Says what the board was and is, and what is wrong with it. */
+export async function configureOverUsb(
+  site: UnsurveyedSite,
+  settings: NodeSettings,
+  key: Uint8Array | undefined,
+  flags: Pick<ConfigureFlags, "port" | "timeout">,
+): Promise<Status> {
+  warnOfUnloaded(site, settings, printWarning);
+  warnOfDeafAnchor(site, settings, printWarning);
+  const connect = connectorFor(flags.port, baudRatesFrom(settings.baud));
+  showProgress("Configuring the board");
+  const { port, status, before, changed } = await configureBoard(connect, settings, { timeoutS: flags.timeout });
+  const [was, is] = [before, settings].map(describeNode);
+  const outcome = changed ? `was ${was}${was === is ? " with other settings" : ""}, and is now` : "was already";
+  console.error(`The board on ${printable(port)} ${outcome} ${is}; its settings are verified.`);
+  if (key) await setKey(connect, key, flags.timeout);
+  findFaults(status).forEach(printWarning);
+  if (status.role !== settings.role) {
+    const message = `it runs as ${describeNode(status)} while its DIP switch on PC0 is closed; open that, and restart it`;
+    printWarning({ code: "role-overridden", message });
+  }
+  showProgress("Listening for another board with its id");
+  await warnOfNamesakes(connect, status, { timeoutS: flags.timeout }, printWarning);
+  return status;
+}
+
 async function configure(flags: ConfigureFlags): Promise<void> {
   const remote = loadRemote(flags);
   if (remote ? flags.id !== undefined || flags.listener || flags.reportUsb : flags.from !== undefined) {
@@ -62,19 +91,7 @@ async function configure(flags: ConfigureFlags): Promise<void> {
   site.calibration = await addCalibrationFiles(site.calibration, flags.calibration);
   if (remote) return configureByRadio(site, remote, flags);
   const key = flags.key === undefined ? undefined : readKey(flags.key);
-  const settings = chooseSettings(site, flags);
-  warnOfUnloaded(site, settings, printWarning);
-  warnOfDeafAnchor(site, settings, printWarning);
-  const connect = connectorFor(flags.port, baudRatesFrom(settings.baud));
-  const { port, status, changed } = await configureBoard(connect, settings, { timeoutS: flags.timeout });
-  const outcome = changed ? "is now" : "was already";
-  console.error(`The board on ${printable(port)} ${outcome} ${describeNode(settings)}; its settings are verified.`);
-  if (key) await setKey(connect, key, flags.timeout);
-  findFaults(status).forEach(printWarning);
-  if (status.role !== settings.role) {
-    const message = `it runs as ${describeNode(status)} while its DIP switch on PC0 is closed; open that, and restart it`;
-    printWarning({ code: "role-overridden", message });
-  }
+  await configureOverUsb(site, chooseSettings(site, flags), key, flags);
 }
 
 export function addNodeConfigureCommand(node: Command): void {

@@ -2,12 +2,13 @@ import { type Command, Option } from "commander";
 import { InputError, UsageError } from "../base/errors.js";
 import { findDrives } from "../boards/usb/drives.js";
 import { flashByDrive, flashByStFlash } from "../boards/usb/flash.js";
-import { readImage } from "../boards/usb/image.js";
+import { type Image, readImage } from "../boards/usb/image.js";
 import { timeoutOption } from "./options.js";
+import { endProgress, showProgress } from "./progress.js";
 import { printable, printWarning } from "./warnings.js";
 
 /** Erasing the whole flash takes up to 16 s, and the system then has to mount the drive again. */
-const DEFAULT_TIMEOUT_S = 20;
+export const FLASH_TIMEOUT_S = 20;
 
 interface FlashFlags {
   image?: string;
@@ -18,7 +19,7 @@ interface FlashFlags {
   timeout: number;
 }
 
-function chooseDrives({ drive, all }: FlashFlags): string[] {
+export function chooseDrives({ drive, all }: Partial<FlashFlags>, remedy = "choose with --drive or --all"): string[] {
   if (drive !== undefined) return [drive];
   const drives = findDrives();
   if (drives.length === 0) {
@@ -27,18 +28,19 @@ function chooseDrives({ drive, all }: FlashFlags): string[] {
     );
   }
   if (drives.length === 1 || all) return drives;
-  throw new InputError(`${drives.length} boards are plugged in (${drives.join(", ")}); choose with --drive or --all`);
+  throw new InputError(`${drives.length} boards are plugged in (${drives.join(", ")}); ${remedy}`);
 }
 
-async function flash(flags: FlashFlags): Promise<void> {
-  if (flags.serial !== undefined && !flags.stFlash) throw new UsageError("--serial goes with --st-flash");
-  const image = readImage(flags.image);
+export async function flashBoards(image: Image, flags: FlashFlags): Promise<void> {
   if (flags.stFlash) {
+    // It draws on the terminal itself.
+    endProgress();
     flashByStFlash(image, flags.serial);
     console.error(`Flashed ${image.bytes.length} bytes.`);
   } else {
     for (const drive of chooseDrives(flags)) {
       console.error(`Copying ${image.bytes.length} bytes to ${printable(drive)}…`);
+      showProgress("Flashing");
       if (await flashByDrive(image, drive, flags.timeout)) console.error("Flashed.");
       else
         printWarning({
@@ -47,6 +49,11 @@ async function flash(flags: FlashFlags): Promise<void> {
         });
     }
   }
+}
+
+async function flash(flags: FlashFlags): Promise<void> {
+  if (flags.serial !== undefined && !flags.stFlash) throw new UsageError("--serial goes with --st-flash");
+  await flashBoards(readImage(flags.image), flags);
   console.error('Next, "uwbloc node list" shows whether it runs, and whether it needs "uwbloc node configure".');
 }
 
@@ -59,6 +66,6 @@ export function addNodeFlashCommand(node: Command): void {
     .addOption(new Option("--all", "flash every board whose drive is mounted").conflicts("drive"))
     .addOption(new Option("--st-flash", "use the st-flash program instead of the drive").conflicts(["drive", "all"]))
     .option("--serial <number>", "with --st-flash: the ST-LINK's serial number")
-    .addOption(timeoutOption(DEFAULT_TIMEOUT_S))
+    .addOption(timeoutOption(FLASH_TIMEOUT_S))
     .action(flash);
 }

@@ -6,6 +6,7 @@ import { type Choice, idOf } from "../boards/management/choice.js";
 import type { Progress } from "../boards/management/delivery.js";
 import type { NodeResult } from "../boards/management/outcomes.js";
 import { readKey } from "../files/key.js";
+import { showProgress, showsProgress } from "./progress.js";
 
 export interface RemoteFlags {
   all?: boolean;
@@ -13,7 +14,7 @@ export interface RemoteFlags {
   key?: string;
 }
 
-function parseIds(text: string): string[] {
+export function parseIds(text: string): string[] {
   if (/^\d+(,\d+)*$/.test(text.replaceAll(" ", "")))
     return [...new Set(text.split(",").map((id) => String(Number(id))))];
   throw new InvalidArgumentError("Expected ids with commas between them, such as 1,2,101.");
@@ -34,20 +35,14 @@ export function loadRemote({ all, nodes, key }: RemoteFlags): { choice: Choice; 
   return { choice, key: readKey(key) };
 }
 
-/** On a terminal each step redraws its own line. Elsewhere it is printed at every quarter. */
+/** With no terminal, each step is printed at every quarter. */
 export function createProgress(): Progress {
-  let [lastStep, lastLine] = ["", ""];
+  if (showsProgress) return showProgress;
+  let lastLine = "";
   return (step, share) => {
-    const { isTTY } = process.stderr;
-    const percent = share === undefined ? "" : ` ${isTTY ? Math.floor(100 * share) : 25 * Math.floor(4 * share)} %`;
-    const line = `${step}…${percent}`;
-    if (line === lastLine) return;
-    if (isTTY && step === lastStep) {
-      process.stderr.moveCursor(0, -1);
-      process.stderr.clearLine(0);
-    }
-    console.error(line);
-    [lastStep, lastLine] = [step, line];
+    const line = `${step}…${share === undefined ? "" : ` ${25 * Math.floor(4 * share)} %`}`;
+    if (line !== lastLine) console.error(line);
+    lastLine = line;
   };
 }
 

@@ -9,6 +9,7 @@ import { BUILT_IN_SCENARIOS, DEFAULT_SCENARIO } from "../sim/built-in.js";
 import { readScenario } from "../sim/scenario-file.js";
 import { scenarioSchema } from "../sim/scenario.js";
 import { makePlan } from "../site/plan/plan.js";
+import { standInTags } from "../site/plan/slips.js";
 import { type Site, siteSchema } from "../site/schema.js";
 import { planReport } from "../web/report/plan.js";
 import { integerParser, parseNumber } from "./options.js";
@@ -43,7 +44,7 @@ async function loadSite(scenario: string | undefined, flags: PlanFlags): Promise
 async function runPlan(scenario: string | undefined, flags: PlanFlags): Promise<void> {
   const site = await loadSite(scenario, flags);
   if (flags.tags !== undefined || site.tags.length === 0) {
-    site.tags = Array.from({ length: flags.tags ?? 1 }, (_, index) => ({ id: `tag-${index + 1}` }));
+    site.tags = standInTags(flags.tags ?? 1);
   }
   const plan = makePlan(site, flags.height);
   const source = flags.site ?? flags.anchors ?? scenario ?? DEFAULT_SCENARIO;

@@ -6,6 +6,7 @@ import type { Warn } from "../base/types.js";
 import { withOutput } from "../files/output.js";
 import { formatReport } from "../web/report/html.js";
 import type { Report } from "../web/report/model.js";
+import { announce } from "./progress.js";
 import { printWarning } from "./warnings.js";
 
 /** Insists on the ending, so that `eval --report a.csv b.csv` cannot replace a.csv. */
@@ -27,6 +28,7 @@ export async function writeReport(
   makeReport: () => Report,
 ): Promise<void> {
   if (path === undefined) return;
+  announce("Drawing the report");
   const command = ["uwbloc", ...process.argv.slice(2).map((word) => shellWord(hidePasswords(word)))].join(" ");
   await withOutput(path, inputs, (output) =>
     output.write(formatReport({ ...makeReport(), version: PACKAGE.version, command })),

@@ -16,7 +16,15 @@ import { solveOptionsOf, trackSimulation } from "../sim/tracking.js";
 import { stopSignal } from "./interrupt.js";
 import { integerParser } from "./options.js";
 import { collect } from "./outputs.js";
-import { addSimulationOptions, coreOf, describeRun, type SimulationFlags, wasmEngineWith } from "./simulation.js";
+import { showProgress } from "./progress.js";
+import {
+  addSimulationOptions,
+  chosenScenario,
+  coreOf,
+  describeRun,
+  type SimulationFlags,
+  wasmEngineWith,
+} from "./simulation.js";
 import { printNews, printWarning as warn } from "./warnings.js";
 
 /** Long enough for every radio's clock to wrap. */
@@ -62,13 +70,14 @@ async function simulate(scenario: string, flags: Flags): Promise<void> {
       console.error(`Serving the serial line on ${server.url}`);
     }
     const isLive = server !== undefined || flags.follow !== undefined;
+    const seconds = flags.seconds ?? (isLive ? Infinity : DEFAULT_SECONDS);
     const scoreboard = new Scoreboard(simulation);
     const onStep = async (step: Step): Promise<void> => {
+      if (seconds < Infinity) showProgress("Simulating", simulation.timeS / seconds);
       server?.write(step.serial);
       await recording?.write(step);
       await pcap?.flush(simulation.timeS);
     };
-    const seconds = flags.seconds ?? (isLive ? Infinity : DEFAULT_SECONDS);
     const estimator = createCalibratedEstimator(solveOptionsOf(simulation, warn));
     await trackSimulation(simulation, { seconds, isLive, signal }, onStep, [scoreboard], estimator);
     await pcap?.flush(Infinity);
@@ -104,5 +113,7 @@ export function define(command: Command): void {
       integerParser(0, 0xffff),
     )
     .option("--follow <url>", "move a tag with this SITL vehicle, in real time; may be repeated", collect)
-    .action((scenario: string, flags: Flags) => simulate(scenario, flags).catch(explainFault));
+    .action((scenario: string | undefined, flags: Flags) =>
+      simulate(chosenScenario(scenario, flags), flags).catch(explainFault),
+    );
 }

@@ -1,5 +1,6 @@
 /** What `demo` and `simulate` share. */
 import { Argument, type Command } from "commander";
+import { UsageError } from "../base/errors.js";
 import { requireFamily } from "../core/module.js";
 import { type Core, openCore } from "../files/core.js";
 import { formatErrorTable } from "../files/evaluation.js";
@@ -13,6 +14,7 @@ import { familyOfSite } from "../site/family.js";
 import { integerParser, parsePositiveNumber } from "./options.js";
 
 export interface SimulationFlags {
+  site?: string;
   seconds?: number;
   seed: number;
   core?: string;
@@ -21,10 +23,18 @@ export interface SimulationFlags {
 export function addSimulationOptions(command: Command): Command {
   const names = [...BUILT_IN_SCENARIOS.keys()].join(", ");
   return command
-    .addArgument(new Argument("[scenario]", `a scenario file, or one of: ${names}`).default(DEFAULT_SCENARIO))
+    .addArgument(new Argument("[scenario]", `a scenario file, or one of: ${names} (default: ${DEFAULT_SCENARIO})`))
+    .option("--site <file>", "site or scenario file (YAML), in place of a scenario")
     .option("--seconds <n>", "stop after this much simulated time", parsePositiveNumber)
     .option("--seed <n>", "the same seed gives the same run", integerParser(0, 2 ** 32 - 1), 1)
     .option("--core <module>", "run this core on every node, in place of the built-in one");
+}
+
+/** The name or path to give `readScenario`. A file of `--site` is never taken for the built-in scenario of its name. */
+export function chosenScenario(argument: string | undefined, { site }: SimulationFlags): string {
+  if (site === undefined) return argument ?? DEFAULT_SCENARIO;
+  if (argument !== undefined) throw new UsageError("give a scenario or --site, not both");
+  return BUILT_IN_SCENARIOS.has(site) ? `./${site}` : site;
 }
 
 export async function coreOf(flags: SimulationFlags, scenario: Scenario): Promise<Core | undefined> {

@@ -9,6 +9,7 @@ import { gatherSurveyRanges, type SurveyRanges } from "../boards/usb/survey.js";
 import { inputName } from "../files/input.js";
 import { readLog } from "../files/log.js";
 import { timeoutOption } from "./options.js";
+import { showProgress } from "./progress.js";
 import { printWarning as warn } from "./warnings.js";
 
 export interface SourceFlags {
@@ -31,7 +32,7 @@ export async function loadRanges(
   if (log === undefined) {
     const connect = connectorFor(port, baudRatesFrom(live.baud));
     console.error("The anchors take a second each to range with each other. Tags get no positions meanwhile.");
-    return gatherSurveyRanges(connect, { withTags: live.withTags, timeoutS: timeout, warn });
+    return gatherSurveyRanges(connect, { withTags: live.withTags, timeoutS: timeout, warn, progress: showProgress });
   }
   if (port !== undefined) throw new UsageError("give a log or --port, not both");
   const batches = [];

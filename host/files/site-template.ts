@@ -7,7 +7,7 @@ import { radioSchema, SITE_VERSION } from "../site/schema.js";
 import { suggestLayout } from "../site/suggested-layout.js";
 
 export const SITE_SCHEMA_PATH = "build/site.schema.json";
-export const FIRST_TAG_ID = 101;
+const FIRST_TAG_ID = 101;
 
 export interface NewSite {
   anchorCount: number;

@@ -1,6 +1,7 @@
 /** The text files that uwbloc writes. See docs/reference/files.md. */
 import { spreadsheetText } from "../base/spreadsheet.js";
 import type { Anchor, Fix, Point, Position, Range, RangeKind } from "../base/types.js";
+import type { BiasSample } from "../estimate/calibrate/bias.js";
 import type { Writer } from "./output.js";
 import { layoutOf, requiredColumns } from "./ranges.js";
 
@@ -101,6 +102,15 @@ export function anchorsWriter(output: Writer): TableWriter<Anchor> {
 
 export function surveyedAnchorsWriter(output: Writer): TableWriter<Anchor & { sigmaM: number }> {
   return tableWriter(output, `${ANCHOR_HEADER},sigma_m`, (row) => `${anchor(row)},${metres(row.sigmaM)}`);
+}
+
+/** The table that `calibrate bias` reads. */
+export function samplesWriter(output: Writer): TableWriter<BiasSample> {
+  return tableWriter(
+    output,
+    "true_m,range_m,rx_power_dbm",
+    ({ trueM, rangeM, rxPowerDbm }) => `${metres(trueM)},${metres(rangeM)},${fixed(rxPowerDbm, 2)}`,
+  );
 }
 
 /** All the ranges must be of the given kind. */

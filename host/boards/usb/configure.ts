@@ -83,6 +83,8 @@ export interface Configured {
   port: string;
   /** Once it runs on the settings. A DIP switch may override the role. */
   status: Status;
+  /** As it was found. */
+  before: Status;
   /** False if it had these very settings already. */
   changed: boolean;
 }
@@ -94,12 +96,14 @@ export async function configureBoard(
   options: ClientOptions = {},
 ): Promise<Configured> {
   const wanted = StoredSettings.encode({ version: SETTINGS_VERSION, settings });
+  let before: Status | undefined;
   for (let writes = 0; ; writes++) {
     const configured = await withBoard(connect, options, async (board) => {
       const isStored = await holds(board, wanted);
       const status = await board.getStatus();
+      before ??= status;
       if (isStored && status.settingsState === SettingsState.Loaded && status.id === settings.id) {
-        return { port: board.port, status, changed: writes > 0 };
+        return { port: board.port, status, before, changed: writes > 0 };
       }
       if (writes < MAX_WRITES) return void (await write(board, wanted));
       const outcome = isStored ? "holds the settings but does not use them" : "does not read back the settings";

@@ -2,8 +2,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../base/errors.js";
 import { Command, CoreCommand } from "../../base/layout/index.js";
+import { sum } from "../../base/numbers.js";
 import type { Range, Warn } from "../../base/types.js";
 import { RangeDecoder } from "../../wire/ranges.js";
+import type { Progress } from "../management/delivery.js";
 import type { Connect } from "../port/connection.js";
 import { withBoard } from "./client.js";
 
@@ -27,16 +29,20 @@ export interface GatherOptions {
   withTags: boolean;
   timeoutS: number;
   warn: Warn;
+  progress?: Progress;
 }
 
 export async function gatherSurveyRanges(connect: Connect, options: GatherOptions): Promise<SurveyRanges> {
   const gathered: SurveyRanges = { ranges: [], isCalibrated: true };
   const turns = new Map<string, number>();
+  /** Of the first turn, which shows how many anchors there are. */
+  const answering = new Set<string>();
   let latest: Range | undefined;
   const decoder = new RangeDecoder(
     (warning) => (warning.code === "uncalibrated" ? (gathered.isCalibrated = false) : options.warn(warning)),
     (range) => {
       if (range.tag !== latest?.tag) turns.set(range.tag, (turns.get(range.tag) ?? 0) + 1);
+      if (turns.size === 1) answering.add(range.anchor);
       gathered.ranges.push((latest = range));
     },
   );
@@ -45,13 +51,19 @@ export async function gatherSurveyRanges(connect: Connect, options: GatherOption
     if (options.withTags) gathered.ranges.push(...ofTags);
   };
 
+  const shareDone = (): number =>
+    sum([...turns.values()]) / (TURNS_EACH * Math.max(turns.size, answering.size + 1) + 1);
+
   await withBoard(connect, { timeoutS: options.timeoutS, receive }, async (board) => {
     // An empty command does nothing, but fails if the board is not ranging, or has gone.
     const ask = (...bytes: number[]): Promise<unknown> =>
       Promise.all([board.request(Command.ToCore, Uint8Array.from(bytes)), sleep(ASK_EVERY_MS)]);
     while (!decoder.health) await ask();
     const startS = decoder.latestS + (options.withTags ? TAG_LISTENING_S : 0);
-    while (decoder.latestS < startS) await ask();
+    while (decoder.latestS < startS) {
+      options.progress?.("Listening to the tags", 1 - (startS - decoder.latestS) / TAG_LISTENING_S);
+      await ask();
+    }
     while (Math.max(...turns.values()) <= TURNS_EACH && decoder.latestS < startS + LONGEST_SURVEY_S) {
       if (decoder.latestS > (latest?.timeS ?? startS) + GIVE_UP_AFTER_S) {
         throw new InputError(
@@ -59,6 +71,7 @@ export async function gatherSurveyRanges(connect: Connect, options: GatherOption
             `site, with two-way ranging and not TDoA, and that the board on ${board.port} reports over USB`,
         );
       }
+      options.progress?.("Ranging between the anchors", shareDone());
       await ask(CoreCommand.Survey);
     }
   });

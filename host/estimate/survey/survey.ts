@@ -23,6 +23,8 @@ export interface SurveyOptions {
   sketch?: readonly Point[];
   /** Turns y round, in a frame that is fixed by convention. */
   mirror?: boolean;
+  /** Whether the result will be the next survey's sketch, which `--mirror` then turns round. */
+  isSaved?: boolean;
   /** Whether the nodes claim to know their antenna delays. */
   isCalibrated?: boolean;
   warn: Warn;
@@ -73,10 +75,23 @@ function findHinge(count: number, pairs: readonly Pair[], most: number, removed:
   return undefined;
 }
 
-function describeConvention(ids: readonly string[], pointers: number[], mirror: boolean): string {
+const AGAIN_MIRRORED = "run the survey again with --mirror";
+
+/** A sketch may itself be the mirror image of the room. */
+function describeHandedness(ids: readonly string[], points: readonly number[][]): string {
+  const { pointers } = frameByConvention(points, 2);
+  const [[aheadX, aheadY], [asideX, asideY]] = pointers.map((node) =>
+    [0, 1].map((axis) => points[node][axis] - points[0][axis]),
+  );
+  const wrongSide = aheadX * asideY > aheadY * asideX ? "right" : "left";
+  const [ahead, aside] = pointers.map((node) => ids[node]);
+  return `. Ranges cannot tell left from right: if, looking from ${ids[0]} to ${ahead}, anchor ${aside} is on your ${wrongSide}, ${AGAIN_MIRRORED}`;
+}
+
+function describeConvention(ids: readonly string[], pointers: number[], mirror: boolean, isSaved = false): string {
   const [x, y, z] = pointers.map((pointer) => ids[pointer]);
   const ySide = mirror ? "−y" : "+y";
-  const choice = mirror ? "leave out --mirror" : "use --mirror";
+  const choice = isSaved ? AGAIN_MIRRORED : mirror ? "leave out --mirror" : "use --mirror";
   if (z === undefined) {
     return (
       `x and y are 0 at anchor ${ids[0]}, +x points to anchor ${x}, and anchor ${y} is towards ${ySide}. Ranges cannot ` +
@@ -90,7 +105,7 @@ function describeConvention(ids: readonly string[], pointers: number[], mirror: 
 }
 
 export function surveyAnchors(ranges: readonly Range[], options: SurveyOptions): Survey {
-  const { ids, heightsM, sketch, mirror = false, isCalibrated, warn } = options;
+  const { ids, heightsM, sketch, mirror = false, isSaved, isCalibrated, warn } = options;
   const axes = heightsM ? 2 : 3;
   const pairs = pairsOf(ranges, ids);
   checkNeighbours(ids, pairs, axes);
@@ -125,8 +140,8 @@ export function surveyAnchors(ranges: readonly Range[], options: SurveyOptions):
   return {
     anchors: points.map(([xM, yM, zM], node) => ({ id: ids[node], xM, yM, zM, sigmaM: sigmasM[node] })),
     frame: sketch
-      ? "the one that lies nearest to the positions that were given"
-      : describeConvention(ids, byConvention.pointers, mirror),
+      ? `the one that lies nearest to the positions that were given${isSaved ? describeHandedness(ids, points) : ""}`
+      : describeConvention(ids, byConvention.pointers, mirror, isSaved),
     pairCount: pairs.length,
   };
 }

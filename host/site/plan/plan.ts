@@ -12,6 +12,7 @@ import {
 import type { Site } from "../schema.js";
 import { type Coverage, coverageOf } from "./coverage.js";
 import { type Duty, dutyByRole, hasDutyLimits, isOver } from "./duty.js";
+import { slipsIn } from "./slips.js";
 
 export interface Plan {
   site: Site;
@@ -57,13 +58,14 @@ export function makePlan(site: Site, heightM?: number): Plan {
   const mode = radioModeOf(site.radio);
   const duty = dutyByRole(schedule, site.tags.length, mode);
   const warnings = dutyWarnings(site, [duty.tag, duty.anchor]);
+  const coverage = coverageOf(site, heightM, (warning) => warnings.push(warning));
   return {
     site,
     mode,
     schedule,
     serialLoad: (schedule.serialBytesPerS * BITS_PER_SERIAL_BYTE) / site.ranging.baud,
     duty,
-    coverage: coverageOf(site, heightM, (warning) => warnings.push(warning)),
-    warnings,
+    coverage,
+    warnings: [...warnings, ...slipsIn(site)],
   };
 }

@@ -1,0 +1,44 @@
+/** Gathers a short stretch of a running site's ranges. */
+import type { Range, Warn } from "../../base/types.js";
+import { RangeDecoder } from "../../wire/ranges.js";
+import { isOnAir } from "../../wire/status.js";
+import type { Connect } from "../port/connection.js";
+import { withBoard } from "./client.js";
+
+/** They leave 2 mm of 4 cm of noise. */
+const ENOUGH_RANGES = 300;
+/** By the board's clock. At a low rate, fewer ranges will have to do. */
+const LONGEST_S = 10;
+
+export interface ListenOptions {
+  /** Which ranges count towards enough. All are returned. */
+  isWanted(range: Range): boolean;
+  timeoutS: number;
+  warn: Warn;
+  progress(share: number): void;
+}
+
+/** It connects afresh, so that nothing from before the call is among them. */
+export async function listenToRanges(connect: Connect, options: ListenOptions): Promise<Range[]> {
+  const decoder = new RangeDecoder(options.warn);
+  const ranges: Range[] = [];
+  let wantedCount = 0;
+  const receive = (bytes: Uint8Array): void => {
+    for (const range of decoder.push(bytes)) {
+      ranges.push(range);
+      if (options.isWanted(range)) wantedCount++;
+    }
+  };
+  await withBoard(connect, { timeoutS: options.timeoutS, receive }, async (board) => {
+    let startS: number | undefined;
+    for (let share = 0; share < 1;) {
+      // A board that has gone silent will not answer either, and that error says why.
+      if (!(await board.next(() => true))) await board.getStatus();
+      if (decoder.status && !isOnAir(decoder.status)) return;
+      if (decoder.health) startS ??= decoder.latestS;
+      share = Math.max(wantedCount / ENOUGH_RANGES, startS === undefined ? 0 : (decoder.latestS - startS) / LONGEST_S);
+      options.progress(share);
+    }
+  });
+  return ranges;
+}

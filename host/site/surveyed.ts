@@ -1,0 +1,58 @@
+/** What a survey's positions mean for the rest of the site that they are saved in. */
+import { distanceM, mean } from "../base/numbers.js";
+import type { Bounds, Point, Warn } from "../base/types.js";
+import type { UnsurveyedSite } from "./schema.js";
+
+/** More than a rough position is off by, and less than two anchors stand apart. */
+const FAR_FROM_SKETCH_M = 1.5;
+const AXES = ["xM", "yM", "zM"] as const;
+
+/** Turns y round, about the room's middle so that what was in the room stays in it. */
+export function mirroredIn(room: Bounds | undefined, point: Point): Point {
+  return { ...point, yM: (room ? room.min.yM + room.max.yM : 0) - point.yM };
+}
+
+/** `surveyed` is in the order of the site's anchors. */
+export function warnOfSurvey(
+  { anchors, room, calibration, ranging }: UnsurveyedSite,
+  surveyed: readonly Point[],
+  { hasHeights, isMirrored }: { hasHeights: boolean; isMirrored: boolean },
+  warn: Warn,
+): void {
+  const sketch = anchors.flatMap(({ position }) => position ?? []);
+  const hadSketch = sketch.length === anchors.length;
+  if (!hadSketch && !hasHeights) {
+    const message =
+      "with no heights, z need not point up, so do not fly on these positions; survey again with --heights";
+    warn({ code: "survey-not-level", message });
+  }
+  if (!hadSketch && sketch.length > 0) {
+    const message =
+      "only some anchors had positions, so the origin and the axes are new; give all a rough one to keep them";
+    warn({ code: "survey-new-frame", message });
+  }
+  const far = (hadSketch ? anchors : []).filter(
+    (_, node) =>
+      distanceM(surveyed[node], isMirrored ? mirroredIn(room, sketch[node]) : sketch[node]) > FAR_FROM_SKETCH_M,
+  );
+  if (far.length > 0) {
+    warn({
+      code: "survey-moved",
+      message: `anchor ${far.map(({ id }) => id).join(", ")} stood over ${FAR_FROM_SKETCH_M} m from where the file had it, so the axes may be askew; check that no two boards are swapped`,
+    });
+  }
+  const middleM = (axis: keyof Point): number => mean(surveyed.map((point) => point[axis]));
+  if (room && AXES.slice(0, 2).some((axis) => middleM(axis) < room.min[axis] || middleM(axis) > room.max[axis])) {
+    const message =
+      "the site's room does not lie among the surveyed anchors, and positions are kept inside it; correct it, or remove it";
+    warn({ code: "survey-outside-room", message });
+  }
+  if (calibration.flight) {
+    const message =
+      "the site's flight calibration shifts the anchors from their old positions; repeat it, or remove it";
+    warn({ code: "stale-flight-calibration", message });
+  }
+  if (ranging.scheme === "tdoa") {
+    warn({ code: "boards-outdated", message: "in TDoA the boards hold the positions too, so configure them again" });
+  }
+}
