@@ -5,6 +5,7 @@ import { withSamples } from "../base/merge.js";
 import { solveToOutputs } from "../bridges/log-outputs.js";
 import { type OutputChoice } from "../bridges/output-choice.js";
 import { keepChosenTags } from "../bridges/tag-share.js";
+import { unlessCorrected } from "../estimate/calibrate/apply.js";
 import { Tally } from "../estimate/tally.js";
 import { openCore } from "../files/core.js";
 import { inputName } from "../files/input.js";
@@ -52,7 +53,7 @@ async function runSolve(
   const view = flags.view
     ? new View({ source: `Replay of ${inputName(logPath)}`, room: options.bounds, core })
     : undefined;
-  const warn = warnOnPageToo(tally.warn, view);
+  const warn = unlessCorrected(warnOnPageToo(tally.warn, view), options);
   // Someone who asked for the page does not want a terminal full of numbers as well.
   const isPageOnly = view && flags.output === undefined && process.stdout.isTTY;
   await withOutput(flags.output, [logPath, ...inputs], async (output) => {

@@ -6,6 +6,7 @@ import { runLive } from "../boards/tracking/live.js";
 import { trackFromBroker } from "../bridges/from-broker.js";
 import { LiveOutputs } from "../bridges/live-outputs.js";
 import { type OutputChoice } from "../bridges/output-choice.js";
+import { unlessCorrected } from "../estimate/calibrate/apply.js";
 import { CaptureRecorder } from "../files/capture.js";
 import { STANDARD_STREAM } from "../files/input.js";
 import { createLogEstimator } from "../files/kits/log-estimator.js";
@@ -53,7 +54,7 @@ async function track(flags: TrackFlags): Promise<void> {
     options,
     site,
     inputs,
-    warn: warnOnPageToo(printWarning, view),
+    warn: unlessCorrected(warnOnPageToo(printWarning, view), options),
     say: printNews,
   });
   const { warn } = outputs;

@@ -2,19 +2,12 @@
 import { type Estimator, runPipeline, type Sink } from "../base/pipeline.js";
 import type { Range, Warn } from "../base/types.js";
 import type { CalibratedSolveOptions } from "../estimate/calibrate/apply.js";
-import { anchorsOf, setDelayTicksOf } from "../site/schema.js";
+import { solveOptionsOfSite } from "../site/solve-options.js";
 import { type RunOptions, runSteps } from "./run.js";
 import type { Simulation, Step } from "./simulation.js";
 
 export function solveOptionsOf({ scenario }: Simulation, warn: Warn): CalibratedSolveOptions {
-  return {
-    anchors: anchorsOf(scenario),
-    side: scenario.side,
-    bounds: scenario.room,
-    calibration: scenario.calibration,
-    setDelayTicks: setDelayTicksOf(scenario),
-    warn,
-  };
+  return { ...solveOptionsOfSite(scenario), warn };
 }
 
 /** The solver sees what the serial line carried, and nothing else. */

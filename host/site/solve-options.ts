@@ -1,0 +1,13 @@
+import type { CalibratedSolveOptions } from "../estimate/calibrate/apply.js";
+import { anchorsOf, setDelayTicksOf, type Site } from "./schema.js";
+
+/** All that a site says about solving, for the commands, the simulator and the library alike. */
+export function solveOptionsOfSite(site: Site): CalibratedSolveOptions {
+  return {
+    anchors: anchorsOf(site),
+    side: site.side,
+    bounds: site.room,
+    calibration: site.calibration,
+    setDelayTicks: setDelayTicksOf(site),
+  };
+}
