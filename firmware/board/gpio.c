@@ -1,8 +1,8 @@
 #include "board/gpio.h"
 
 enum { MODE_INPUT, MODE_OUTPUT, MODE_ALTERNATE };
-// Edges fast enough for the 10.5 MHz SPI clock, and slow enough not to ring on jumper wires.
-enum { SPEED_MEDIUM = 1 };
+// Medium edges are fast enough for 10.5 MHz, and ring less on jumper wires.
+enum { SPEED_MEDIUM = 1, SPEED_HIGH };
 
 static Gpio *powered_port(Pin pin) {
   rcc_enable(&RCC->AHB1ENR, BIT(PIN_PORT(pin)));
@@ -41,3 +41,5 @@ void gpio_make_alternate(Pin pin, uint32_t function, Pull pull) {
   set_field(&powered_port(pin)->AFR[PIN_NUMBER(pin) / 8], 4, PIN_NUMBER(pin) % 8, function);
   set_mode(pin, MODE_ALTERNATE, pull);
 }
+
+void gpio_make_fast(Pin pin) { set_field(&powered_port(pin)->OSPEEDR, 2, PIN_NUMBER(pin), SPEED_HIGH); }

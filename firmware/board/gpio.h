@@ -18,6 +18,8 @@ void gpio_make_output(Pin pin, bool is_high);
 // It starts released.
 void gpio_make_open_drain(Pin pin);
 void gpio_make_alternate(Pin pin, uint32_t function, Pull pull);
+// Call after one of those, which all give a pin edges of medium speed.
+void gpio_make_fast(Pin pin);
 
 static inline void gpio_write(Pin pin, bool is_high) {
   if (pin != NO_PIN) GPIO(PIN_PORT(pin))->BSRR = BIT(PIN_NUMBER(pin) + (is_high ? 0 : 16));

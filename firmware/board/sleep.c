@@ -3,6 +3,7 @@
 #include "board/clock.h"
 #include "board/pins.h"
 #include "board/timer.h"
+#include "board/uart.h"
 
 #define RADIO_LINE PIN_NUMBER(PIN_RADIO_IRQ)
 #define RADIO_IRQ IRQ_OF_EXTI_LINE(RADIO_LINE)
@@ -32,5 +33,14 @@ void sleep_until(uint32_t deadline_us) {
   // Whatever happened before this point shows in the two checks, and whatever happens after it is pending.
   // The UART's request is a level, so it becomes pending again by itself.
   set_wake_sources(NVIC_ICPR);
-  if (!gpio_read(PIN_RADIO_IRQ) && !timer_is_due(deadline_us)) __asm__ volatile("dsb\n wfi" ::: "memory");
+  if (gpio_read(PIN_RADIO_IRQ) || timer_is_due(deadline_us)) return;
+  // Without the ISB, some chips crash on waking once a debugger has set DBG_SLEEP.
+  __asm__ volatile("dsb\n wfi\n isb" ::: "memory");
+}
+
+void sleep_through(uint32_t deadline_us) {
+  while (!timer_is_due(deadline_us)) {
+    uart_poll();
+    sleep_until(deadline_us);
+  }
 }

@@ -12,6 +12,8 @@ void spi_start(void) {
   rcc_enable(&RCC->APB2ENR, RCC_APB2_SPI1);
   spi_set_speed(SPI_SLOW);
   gpio_make_alternate(PIN_SCK, SPI1_FUNCTION, PULL_DOWN);
+  // Erratum 2.11.4: SPI1 reads on the clock that comes back from this pad, and at 84 MHz a slower one loses last bits.
+  gpio_make_fast(PIN_SCK);
   gpio_make_alternate(PIN_MOSI, SPI1_FUNCTION, PULL_NONE);
   // With no radio, this makes every read all ones instead of noise.
   gpio_make_alternate(PIN_MISO, SPI1_FUNCTION, PULL_UP);

@@ -4,25 +4,46 @@
 
 #include "board/counters.h"
 #include "board/pins.h"
+#include "board/sleep.h"
 #include "board/timer.h"
 #include "dw1000/bus.h"
 #include "dw1000/chip.h"
+#include "dw1000/slack.h"
 
 #define STAMP_BYTES (STAMP_BITS / 8)
 #define RECEIVE_FAILURES (RXPHE | RXFCE | RXRFSL | RXSFDTO | LDEERR)
 #define INTERRUPTS (TXFRS | RXFCG | RECEIVE_FAILURES)
 #define PLL_LOSSES (RFPLL_LL | CLKPLL_LL)
 // The radio is deaf while a frame waits, and no exchange lasts longer than the 67 ms that a frame can carry.
-#define MAX_SEND_AHEAD_UUS 100000
+#define MAX_SEND_AHEAD_US 100000
 #define SEND_TIMEOUT_MARGIN_US 200
-// For loading the longest frame, powering up, and the longest SFD. A preamble symbol lasts just under a uus.
+// For loading the longest frame and powering up, even on a processor that is half as fast as expected.
 #define SOON_UUS 350
 
+// When a delayed send leaves, the radio's counter gains up to 3.4 ppm of the time for which it was armed: a range error
+// of 0.5 mm for each microsecond. So a frame is loaded at once, but armed only this long before its preamble.
+#ifndef ARM_AHEAD_US
+#define ARM_AHEAD_US 10
+#endif
+// So much of that is to spare, as the transmitter powers up in about 5.4 us.
+#define SPARE_US (ARM_AHEAD_US - 6)
+// That figure is from one bench. A radio that refuses a send that was armed on time gets longer, up to about this.
+#define LONGEST_ARM_AHEAD_US 60
+// No other work is begun this close to the arming, since nothing could interrupt it.
+#define ARM_ROOM_US 1000
+// The processor wakes this long before the arming, to read the radio's clock once more.
+#define LAST_LOOK_US 30
+
 static struct {
-  uint16_t sfd_accumulation, longest_tail_us, preamble_symbols;
-  bool is_sending, was_active;
-  uint32_t send_timeout_us;
-} radio;
+  uint16_t sfd_accumulation, longest_tail_us;
+  uint32_t preamble_ticks;
+  enum { LISTENING, LOADED, ARMED } state;
+  bool was_active;
+  int64_t preamble_at_ticks;
+  // When a loaded frame needs another look, or an armed one should have left.
+  uint32_t deadline_us;
+  int32_t arm_ahead_us;
+} radio = {.arm_ahead_us = ARM_AHEAD_US};
 
 static struct {
   uint8_t frame[MAX_FRAME_BYTES];
@@ -49,8 +70,8 @@ void radio_open(const RadioSettings *mode) {
   Tuning tuning = tuning_for(mode);
   radio.sfd_accumulation = tuning.sfd_accumulation;
   radio.longest_tail_us = tuning.longest_tail_us;
-  radio.preamble_symbols = mode->preamble_symbols;
-  radio.is_sending = false;
+  radio.preamble_ticks = tuning.preamble_ticks;
+  radio.state = LISTENING;
   waiting.length = 0;
   bus_write(SYS_CTRL, 1, TRXOFF);
   bus_write(PMSC_CLOCKS, 1, CLOCKS_AUTOMATIC);
@@ -67,8 +88,70 @@ int64_t radio_now_ticks(void) {
 }
 
 static void abandon_send(void) {
+  radio.state = LISTENING;
   restart_receiver();
   bus_write(PMSC_CLOCKS, 1, CLOCKS_AUTOMATIC);
+}
+
+static void drop_late_send(int32_t slack_us) {
+  counters.late_sends++;
+  slack_note(slack_us < 0 ? slack_us : -1);
+  abandon_send();
+}
+
+// The loaded frame's preamble is to start `ahead_us` after the processor's timer showed `from_us`.
+typedef struct {
+  uint32_t from_us;
+  int32_t ahead_us;
+} Countdown;
+
+// The radio is read a little after `from_us`, and a command takes as long to reach it, so the two delays cancel.
+static Countdown read_countdown(void) {
+  uint32_t from_us = timer_now_us();
+  int32_t ahead_uus = radio_uus_between(radio_now_ticks(), radio.preamble_at_ticks);
+  // A uus is 40/39 of a microsecond.
+  return (Countdown){from_us, ahead_uus + ahead_uus / 39};
+}
+
+static int32_t us_until_arming(Countdown left) {
+  return timer_us_until(left.from_us + (uint32_t)(left.ahead_us - radio.arm_ahead_us));
+}
+
+// The internal oscillator may be 1 % off, so a long wait is cut short and followed by another look.
+static uint32_t surely_before_us(Countdown left, int32_t before_us) {
+  return left.from_us + (uint32_t)(left.ahead_us - left.ahead_us / 32 - before_us);
+}
+
+static void arm(Countdown left) {
+  const uint32_t preamble_at_us = left.from_us + (uint32_t)left.ahead_us;
+  const int32_t early_us = us_until_arming(left);
+  while (!timer_is_due(preamble_at_us - (uint32_t)radio.arm_ahead_us)) continue;
+  bus_write(SYS_CTRL, 1, TXSTRT | TXDLYS | WAIT4RESP);
+  if (!(bus_read(SYS_STATUS_HIGH, 2) & LATE_SEND_FLAGS)) {
+    // A uus is 2.6 % longer than a microsecond, and the internal oscillator may be 1 % fast.
+    uint32_t frame_us = (radio.preamble_ticks >> UUS_SHIFT) + radio.longest_tail_us;
+    radio.deadline_us = preamble_at_us + frame_us + frame_us / 16 + SEND_TIMEOUT_MARGIN_US;
+    radio.state = ARMED;
+  } else if (early_us > SPARE_US && radio.arm_ahead_us < LONGEST_ARM_AHEAD_US) {
+    radio.arm_ahead_us += radio.arm_ahead_us / 2;
+    counters.stuck_sends++;
+    abandon_send();
+  } else {
+    drop_late_send(early_us + SPARE_US);
+  }
+}
+
+// Waits for the moment, unless that is so far off that the main loop can go on meanwhile.
+static void arm_if_near(Countdown left) {
+  if (left.ahead_us > radio.arm_ahead_us + ARM_ROOM_US + ARM_ROOM_US / 4) {
+    radio.deadline_us = surely_before_us(left, radio.arm_ahead_us + ARM_ROOM_US);
+    return;
+  }
+  while (left.ahead_us > radio.arm_ahead_us + 2 * LAST_LOOK_US) {
+    sleep_through(surely_before_us(left, radio.arm_ahead_us + LAST_LOOK_US));
+    left = read_countdown();
+  }
+  arm(left);
 }
 
 static void start_send(const uint8_t *frame, size_t length, int64_t at_ticks) {
@@ -78,22 +161,20 @@ static void start_send(const uint8_t *frame, size_t length, int64_t at_ticks) {
   bus_write_bytes(DX_TIME, &at_ticks, STAMP_BYTES);
   // Erratum TX-1: on the automatic clock, a send that is only just late never happens and raises no flag.
   bus_write(PMSC_CLOCKS, 1, TRANSMITTER_ON_PLL);
-  bus_write(SYS_CTRL, 1, TXSTRT | TXDLYS | WAIT4RESP);
-  bool is_late = bus_read(SYS_STATUS_HIGH, 2) & LATE_SEND_FLAGS;
-  int32_t ahead_uus = is_late ? 0 : radio_uus_between(radio_now_ticks(), at_ticks);
-  if (is_late || ahead_uus > MAX_SEND_AHEAD_UUS) {
-    counters.late_sends++;
-    abandon_send();
+  radio.state = LOADED;
+  radio.preamble_at_ticks = at_ticks - radio.preamble_ticks;
+  const Countdown left = read_countdown();
+  const int32_t slack_us = us_until_arming(left) + SPARE_US;
+  if (left.ahead_us > MAX_SEND_AHEAD_US) {
+    drop_late_send(slack_us);
     return;
   }
-  // A uus is 2.6 % longer than a microsecond, and the internal oscillator may be 1 % fast.
-  int32_t ahead_us = ahead_uus + ahead_uus / 16;
-  radio.send_timeout_us = timer_now_us() + (uint32_t)ahead_us + radio.longest_tail_us + SEND_TIMEOUT_MARGIN_US;
-  radio.is_sending = true;
+  arm_if_near(left);
+  slack_note(slack_us);
 }
 
 void radio_send(const uint8_t *frame, size_t length, int64_t at_ticks) {
-  if (!radio.is_sending) {
+  if (!radio_is_sending()) {
     start_send(frame, length, at_ticks);
   } else if (waiting.length > 0) {
     counters.send_overflows++;
@@ -105,15 +186,14 @@ void radio_send(const uint8_t *frame, size_t length, int64_t at_ticks) {
 }
 
 void radio_send_soon(const void *frame, size_t length, uint32_t delay_uus) {
-  uint32_t ahead_uus = SOON_UUS + radio.preamble_symbols + delay_uus;
-  radio_send(frame, length, radio_now_ticks() + ((int64_t)ahead_uus << UUS_SHIFT));
+  radio_send(frame, length, radio_now_ticks() + radio.preamble_ticks + ((int64_t)(SOON_UUS + delay_uus) << UUS_SHIFT));
 }
 
-bool radio_is_sending(void) { return radio.is_sending; }
+bool radio_is_sending(void) { return radio.state != LISTENING; }
 
 static void end_send(bool has_left) {
-  radio.is_sending = false;
   if (has_left) {
+    radio.state = LISTENING;
     counters.frames_sent++;
     // Only these: the receiver has come on by itself, and may have flags of its own by now.
     bus_write(SYS_STATUS, 1, SEND_FLAGS);
@@ -122,7 +202,18 @@ static void end_send(bool has_left) {
     counters.stuck_sends++;
     abandon_send();
   }
-  if (waiting.length > 0) start_send(waiting.frame, waiting.length, waiting.at_ticks);
+}
+
+static void serve_send(void) {
+  const bool is_due = timer_is_due(radio.deadline_us);
+  if (radio.state == LOADED) {
+    if (is_due) arm_if_near(read_countdown());
+  } else if (is_due || gpio_read(PIN_RADIO_IRQ)) {
+    const bool has_left = bus_read(SYS_STATUS, 1) & TXFRS;
+    if (has_left || is_due) end_send(has_left);
+  }
+  if (radio_is_sending() || waiting.length == 0) return;
+  start_send(waiting.frame, waiting.length, waiting.at_ticks);
   waiting.length = 0;
 }
 
@@ -176,13 +267,12 @@ static void count_failure(uint32_t status) {
 }
 
 bool radio_poll(CoreInput *input) {
-  bool is_overdue = radio.is_sending && timer_is_due(radio.send_timeout_us);
-  if (!gpio_read(PIN_RADIO_IRQ) && !is_overdue) return false;
-  uint32_t status = bus_read(SYS_STATUS, 4);
-  if (radio.is_sending) {
-    if ((status & TXFRS) || is_overdue) end_send(status & TXFRS);
+  if (radio_is_sending()) {
+    serve_send();
     return false;
   }
+  if (!gpio_read(PIN_RADIO_IRQ)) return false;
+  uint32_t status = bus_read(SYS_STATUS, 4);
   if (!(status & INTERRUPTS)) return false;
   radio.was_active = true;
   if ((status & (RXFCG | LDEDONE | RECEIVE_FAILURES)) != (RXFCG | LDEDONE)) {
@@ -196,7 +286,7 @@ bool radio_poll(CoreInput *input) {
 }
 
 uint32_t radio_deadline_us(uint32_t other_us) {
-  return radio.is_sending ? timer_earlier(radio.send_timeout_us, other_us) : other_us;
+  return radio_is_sending() ? timer_earlier(radio.deadline_us, other_us) : other_us;
 }
 
 bool radio_is_quiet(void) {
@@ -213,7 +303,7 @@ bool radio_check(void) {
     bus_write(SYS_STATUS, 4, PLL_LOSSES);
   }
   // Users of other drivers have seen the receiver stop for no known cause. In silence, a restart costs nothing.
-  if (!radio.was_active && !radio.is_sending && !(status & INTERRUPTS)) restart_receiver();
+  if (!radio.was_active && !radio_is_sending() && !(status & INTERRUPTS)) restart_receiver();
   radio.was_active = false;
   return true;
 }

@@ -9,13 +9,14 @@
 // Tunes the radio, drops any frame that waits, and listens.
 void radio_open(const RadioSettings *mode);
 
-// Serves the IRQ line and a send's time-out. True if a frame came: its stamp, quality and bytes are then in `input`,
+// Serves the IRQ line and a send. True if a frame came: its stamp, quality and bytes are then in `input`,
 // and the receiver is already on again.
 bool radio_poll(CoreInput *input);
 // The earlier of `other_us` and the time by which radio_poll must be called even if the IRQ line stays low.
 uint32_t radio_deadline_us(uint32_t other_us);
 
 // One frame may wait behind the one that is being sent. A frame that cannot leave on time is dropped and counted.
+// A send is armed just before it leaves. This call, or else radio_poll, waits for that through the last millisecond.
 void radio_send(const uint8_t *frame, size_t length, int64_t at_ticks);
 // As soon as the radio can, or this much later.
 void radio_send_soon(const void *frame, size_t length, uint32_t delay_uus);

@@ -3,6 +3,7 @@
 #include <stddef.h>
 
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
+#define TICKS_PER_CHIP 128
 enum { PRF_16, PRF_64, PRFS };
 
 typedef struct {
@@ -24,14 +25,14 @@ static const Channel CHANNELS[] = {
 
 typedef struct {
   uint8_t field, codes_per_channel;
-  uint16_t agc_tune1, drx_tune1a, lde_cfg2;
+  uint16_t chips_per_symbol, agc_tune1, drx_tune1a, lde_cfg2;
   // For acquisition chunks of 8, 16, 32 and 64 symbols.
   uint32_t drx_tune2[4];
 } Prf;
 
 static const Prf PRF_TUNING[PRFS] = {
-    {1, 2, 0x8870, 0x0087, 0x1607, {0x311A002D, 0x331A0052, 0x351A009A, 0x371A011D}},
-    {2, 4, 0x889B, 0x008D, 0x0607, {0x313B006B, 0x333B00BE, 0x353B015E, 0x373B0296}},
+    {1, 2, 496, 0x8870, 0x0087, 0x1607, {0x311A002D, 0x331A0052, 0x351A009A, 0x371A011D}},
+    {2, 4, 508, 0x889B, 0x008D, 0x0607, {0x313B006B, 0x333B00BE, 0x353B015E, 0x373B0296}},
 };
 
 // With the standard SFD.
@@ -122,6 +123,7 @@ Tuning tuning_for(const RadioSettings *mode) {
           },
       .system_config = DIS_STXP | (mode->data_rate == DATA_RATE_KBPS110 ? RXM110K : 0),
       .sfd_accumulation = rate->sfd_accumulation,
+      .preamble_ticks = (uint32_t)(preamble->symbols + rate->sfd_symbols) * prf->chips_per_symbol * TICKS_PER_CHIP,
       .longest_tail_us = rate->longest_tail_us,
   };
 }

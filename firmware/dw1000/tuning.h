@@ -19,6 +19,8 @@ typedef struct {
   uint32_t system_config;
   // What the SFD adds to an RXPACC that has not saturated.
   uint16_t sfd_accumulation;
+  // From the start of a frame to its RMARKER.
+  uint32_t preamble_ticks;
   // From the RMARKER to the end of the longest frame.
   uint16_t longest_tail_us;
 } Tuning;

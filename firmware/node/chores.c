@@ -4,6 +4,7 @@
 #include "board/panel.h"
 #include "board/timer.h"
 #include "dw1000/radio.h"
+#include "dw1000/slack.h"
 #include "link/serial.h"
 #include "node/hush.h"
 #include "node/node.h"
@@ -59,6 +60,7 @@ static void do_chore(Chore chore) {
   if (chore == REPORT_HEALTH && ranging_is_running()) ranging_report_health();
   if (chore == SEND_STATUS) {
     node.uptime_s++;
+    slack_age();
     send_status();
   }
 }

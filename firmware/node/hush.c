@@ -14,6 +14,11 @@ void hush_for(uint32_t duration_ms) {
   ranging_mute(true);
 }
 
+void hush_for_request(const Request *request) {
+  if (request->hush_ms > 0) node.hush_requests++;
+  hush_for(request->hush_ms);
+}
+
 bool hush_is_on(void) { return is_hushed; }
 
 bool hush_end_if_due(void) {

@@ -2,6 +2,7 @@
 
 #include "dw1000/radio.h"
 #include "node/hush.h"
+#include "node/lateness.h"
 #include "node/node.h"
 #include "node/relay.h"
 #include "update/update.h"
@@ -9,13 +10,15 @@
 void management_obey(const Request *request, size_t length, bool is_trusted, Answer *answer) {
   request_answer(request, length, is_trusted, answer);
   // Only now, as writing flash may have taken seconds.
-  hush_for(request->hush_ms);
+  hush_for_request(request);
 }
 
 void management_receive(const CoreInput *input) {
   const size_t length = input->reception.length;
   const Request *request = request_in(input->frame, length);
-  if (!request) {
+  if (((const ManageHeader *)input->frame)->kind == MANAGE_KIND_LATE) {
+    lateness_receive(input->frame, length);
+  } else if (!request) {
     relay_receive(input->frame, length);
   } else if (request->header.pan_id == node.settings.pan_id) {
     Answer answer;
@@ -26,6 +29,7 @@ void management_receive(const CoreInput *input) {
 
 bool management_poll(void) {
   if (relay_poll()) return false;
+  lateness_poll();
   if (hush_end_if_due()) relay_tune_back();
   if (hush_is_on() || !update_resume()) return false;
   node_load_settings();

@@ -5,6 +5,7 @@
 #include "board/clock.h"
 #include "board/counters.h"
 #include "board/system.h"
+#include "dw1000/slack.h"
 #include "storage/key.h"
 #include "storage/settings.h"
 #include "update/update.h"
@@ -46,6 +47,8 @@ StatusMessage node_status(void) {
       .counters = counters,
       .core_source = update_core_source(),
       .has_key = key_find() != NULL,
+      .least_slack_us = slack_least_us(),
+      .hush_requests = node.hush_requests,
   };
   memcpy(status.chip_id, node.chip_id, CHIP_ID_BYTES);
   return status;

@@ -18,6 +18,7 @@ typedef struct {
   uint32_t address;
   Switches switches;
   uint32_t uptime_s;
+  uint16_t hush_requests;
   Sensors sensors;
   uint8_t chip_id[CHIP_ID_BYTES];
 } Node;

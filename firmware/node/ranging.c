@@ -118,7 +118,8 @@ void ranging_receive(const CoreInput *input) {
   if (!run(CORE_EVENT_RECEIVED)) ranging_start();
 }
 
-static bool wants_wake(void) { return wake_at_ticks >= 0 && ranging_is_running(); }
+// A slow core must not make an answer to the host late.
+static bool wants_wake(void) { return wake_at_ticks >= 0 && ranging_is_running() && !(is_muted && radio_is_sending()); }
 
 void ranging_poll(void) {
   if (!wants_wake() || !timer_is_due(look_at_us)) return;

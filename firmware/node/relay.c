@@ -35,7 +35,7 @@ static void take_radio(const Request *request) {
   // This board may be among those that the chunks are for.
   Answer unused;
   if (request->header.kind == MANAGE_KIND_CHUNK) request_answer(request, relay.length, false, &unused);
-  hush_for(request->hush_ms);
+  hush_for_request(request);
 }
 
 CommandResult relay_begin(const WireMessage *command) {

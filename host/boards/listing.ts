@@ -5,11 +5,13 @@ import {
   CoreFault,
   CoreSource,
   FIRMWARE_VERSION,
+  NO_SLACK,
   RadioState,
   ResetCause,
   Role,
   SettingsState,
 } from "../base/layout/index.js";
+import { findLateSends } from "../wire/silences.js";
 import { explainStatus, findFaults, nameOf, type Status } from "../wire/status.js";
 import { describeBoardCounters, inWords } from "../wire/summary.js";
 import type { Inspection } from "./inspect.js";
@@ -33,13 +35,16 @@ function describeFirmware({ firmwareVersion }: Status): string {
   return `${firmwareVersion} (${firmwareVersion > FIRMWARE_VERSION ? "newer" : "older"} than this uwbloc's ${FIRMWARE_VERSION})`;
 }
 
+const faultsOf = (status: Status): string[] =>
+  [...findFaults(status), ...findLateSends(status)].map(({ message }) => message);
+
 /** The lines for one board. */
 export function formatInspection(inspection: Inspection): string[] {
   if ("error" in inspection) return [`${inspection.port}: not reached`];
   const { port, status, health } = inspection;
   const { clock, reset } = explainStatus(status);
   const sensors = `, ${status.temperatureC.toFixed(0)} °C, ${status.supplyV.toFixed(2)} V`;
-  const faults = findFaults(status).map(({ message }) => message);
+  const faults = faultsOf(status);
   const notes = [clock, reset].filter((sentence) => !faults.includes(sentence));
   const rows = [
     [
@@ -49,7 +54,9 @@ export function formatInspection(inspection: Inspection): string[] {
     ["key", status.hasKey ? "set" : "none, so changes by radio are off"],
     ["uptime", `${status.uptimeS} s`],
     ["radio", status.radioState === RadioState.Ready ? `ready${sensors}` : "not working"],
+    ...(status.leastSlackUs === NO_SLACK ? [] : [["slack", `${status.leastSlackUs} µs before its tightest send`]]),
     ["counters", describeBoardCounters(status, health)],
+    ...(status.hushRequests === 0 ? [] : [["hushed", `by ${status.hushRequests} management requests`]]),
     ...notes.map((sentence) => ["note", sentence]),
     ...faults.map((sentence) => ["fault", sentence]),
   ];
@@ -84,8 +91,10 @@ function toJson(inspection: Inspection): object {
     core_fault: snakeCase(wordsFor(CoreFault, status.coreFault)),
     temperature_c: hasRadio ? Number(status.temperatureC.toFixed(1)) : null,
     supply_v: hasRadio ? Number(status.supplyV.toFixed(2)) : null,
+    least_slack_us: status.leastSlackUs === NO_SLACK ? null : status.leastSlackUs,
+    hush_requests: status.hushRequests,
     counters: Object.fromEntries(counters.map(([name, count]) => [snakeCase(inWords(name)), count])),
-    faults: findFaults(status).map(({ message }) => message),
+    faults: faultsOf(status),
   };
 }
 

@@ -5,12 +5,23 @@ import type { Air, Antenna } from "./air.js";
 import type { Random } from "./random.js";
 import type { ReceiverModel } from "./receiver.js";
 
+/** How a board's chips fall short of ideal ones. Only the `firmware` engine has chips. */
+export interface Silicon {
+  cyclesPerInstruction: number;
+  /** Whether firmware that ignores the chips' known faults is punished for it. */
+  hasErrata: boolean;
+  /** What the radio's counter gains when a delayed send leaves, as a share of how long it was armed. */
+  launchGain: number;
+  gainsBeforeMarker: boolean;
+}
+
 export interface Board extends Antenna {
   /** What it was configured with before the run. */
   settings: NodeSettings;
   /** The processor's 96-bit unique id. */
   chipId: Uint8Array;
   sensors: Sensors;
+  silicon: Silicon;
 }
 
 export interface World {

@@ -21,6 +21,9 @@ const wallSchema = z
     lossDb: loss_db,
   }));
 
+const cyclesSchema = z.number().min(1).max(20);
+const gainPpmSchema = z.number().min(0).max(100);
+
 /** Where one board differs from the rest, or from what the site says of it. */
 const boardSchema = z.strictObject({
   id: idSchema,
@@ -28,6 +31,8 @@ const boardSchema = z.strictObject({
   path: z.array(pointSchema).min(1).optional(),
   clock_ppm: z.number().min(-100).max(100).optional(),
   antenna_delay_ticks: z.number().min(0).max(0xffff).optional(),
+  cycles_per_instruction: cyclesSchema.optional(),
+  launch_gain_ppm: gainPpmSchema.optional(),
   /** Spans of time in which it has no power. */
   off_s: z
     .array(
@@ -45,6 +50,16 @@ const simulationSchema = z.strictObject({
   speed_m_s: z.number().min(0).max(50).default(1),
   /** Each board's true antenna delay is drawn from this span. Left out, it is what the site says. */
   antenna_delay_ticks: z.tuple([z.number().min(0), z.number().max(0xffff)]).optional(),
+  /** With the Cortex-M4's published costs and the flash cache, the work of one range comes to 2.45. */
+  cycles_per_instruction: cyclesSchema.default(2.5),
+  /** Each board's is drawn from this span. The default is what three modules showed on one bench. */
+  launch_gain_ppm: z
+    .tuple([gainPpmSchema, gainPpmSchema], "expected [low, high]")
+    .refine(([low, high]) => low <= high, "the low end must come first")
+    .default([0.4, 3.4]),
+  /** Nobody has measured which it is. */
+  launch_gain_order: z.enum(["mixed", "before-marker", "after-marker"]).default("mixed"),
+  errata: z.boolean().default(true),
   walls: z.array(wallSchema).default([]),
   /** The tag or anchor that is on USB. Left out, a listener is. */
   usb: idSchema.optional(),

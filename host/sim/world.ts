@@ -4,7 +4,7 @@ import type { Bounds, Point } from "../base/types.js";
 import { DEFAULT_LISTENER_ID, nodeSettings } from "../site/node-settings.js";
 import { Air } from "./air.js";
 import { Crystal } from "./clock.js";
-import type { Board, World } from "./engine.js";
+import type { Board, Silicon, World } from "./engine.js";
 import { loop, type Path, pointOf, wander } from "./paths.js";
 import { Random } from "./random.js";
 import { ReceiverModel } from "./receiver.js";
@@ -22,6 +22,18 @@ export function roomOf({ room, anchors }: Scenario): Bounds {
   return room ?? { min: pointOf((axis) => Math.min(...along(axis))), max: pointOf((axis) => Math.max(...along(axis))) };
 }
 
+function drawSilicon({ simulation }: Scenario, id: string, random: Random): Silicon {
+  const own = simulation.boards.find((board) => board.id === id);
+  const drawnPpm = random.uniform(...simulation.launch_gain_ppm);
+  const order = simulation.launch_gain_order;
+  return {
+    cyclesPerInstruction: own?.cycles_per_instruction ?? simulation.cycles_per_instruction,
+    hasErrata: simulation.errata,
+    launchGain: simulation.errata ? (own?.launch_gain_ppm ?? drawnPpm) * 1e-6 : 0,
+    gainsBeforeMarker: order === "mixed" ? random.uniform() < 0.5 : order === "before-marker",
+  };
+}
+
 export function createBoard(scenario: Scenario, id: string, usualPath: Path, random: Random): Board {
   const { simulation } = scenario;
   const own = simulation.boards.find((board) => board.id === id);
@@ -36,6 +48,7 @@ export function createBoard(scenario: Scenario, id: string, usualPath: Path, ran
     crystal: new Crystal(own?.clock_ppm ?? drawnPpm, new Wander(random.fork(), simulation.clock_wander)),
     antennaDelayTicks: own?.antenna_delay_ticks ?? drawnDelayTicks ?? settings.antennaDelayTicks,
     positionAt: own?.path ? loop(own.path, simulation.speed_m_s) : usualPath,
+    silicon: drawSilicon(scenario, id, random),
   };
 }
 

@@ -4,7 +4,7 @@
  */
 import { Batch, FrameHeader, MAX_BATCH_STAMPS, SECONDS_PER_UUS, Stamp, Sync } from "../base/layout/index.js";
 import { afterMarkerS, airTimeS, beforeMarkerS, type RadioMode, RECEIVER_START_S } from "../base/radio/mode.js";
-import { HEAR_BATCH_S, loadS, readOutS, STAMP_S, SYNC_S, toUus, WRITE_BATCH_S } from "./processing.js";
+import { type Processing, toUus } from "./processing.js";
 
 export const BLINKS_PER_BEAT = 2;
 /** An anchor's turn comes round before it has more stamps than fit a frame. */
@@ -29,18 +29,19 @@ export interface Beat {
 
 export const batchBytes = (stamps: number): number => Batch.size + Math.ceil(stamps) * Stamp.size;
 
-export function planBeat(mode: RadioMode, anchorCount: number): Beat {
+export function planBeat(mode: RadioMode, processing: Processing, anchorCount: number): Beat {
+  const { readOutS, loadS, syncS, stampS, writeBatchS, hearBatchS } = processing;
   const batchesPerBeat = Math.ceil(anchorCount / MAX_TURNS);
   const turns = Math.ceil(anchorCount / batchesPerBeat);
   const fullBatchBytes = batchBytes(turns * BLINKS_PER_BEAT);
   const markerToReadS = (bytes: number): number => afterMarkerS(mode, bytes) + readOutS(bytes);
   // A node is deaf from when it wakes to send, so each gap lets the next sender deal with the frame before.
-  const leadUus = toUus(WRITE_BATCH_S + loadS(fullBatchBytes) + beforeMarkerS(mode));
-  const firstBlinkUus = toUus(markerToReadS(Sync.size) + SYNC_S) + leadUus;
+  const leadUus = toUus(writeBatchS + loadS(fullBatchBytes) + beforeMarkerS(mode));
+  const firstBlinkUus = toUus(markerToReadS(Sync.size) + syncS) + leadUus;
   const blinkSpacingUus = toUus(markerToReadS(FrameHeader.size) + RECEIVER_START_S + beforeMarkerS(mode) + GUARD_S);
   const lastBlinkUus = firstBlinkUus + (BLINKS_PER_BEAT - 1) * blinkSpacingUus;
-  const firstBatchUus = lastBlinkUus + toUus(markerToReadS(FrameHeader.size) + STAMP_S + GUARD_S) + leadUus;
-  const batchSpacingUus = toUus(markerToReadS(fullBatchBytes) + HEAR_BATCH_S) + leadUus;
+  const firstBatchUus = lastBlinkUus + toUus(markerToReadS(FrameHeader.size) + stampS + GUARD_S) + leadUus;
+  const batchSpacingUus = toUus(markerToReadS(fullBatchBytes) + hearBatchS) + leadUus;
   const shortestUus = firstBatchUus + batchesPerBeat * batchSpacingUus;
   return {
     turns,

@@ -1,10 +1,11 @@
 /** The timing of one exchange of Poll, Responses and Final, from the radio mode and the boards' processing times. */
 import { Echo, Final, Poll, RangeReport, Response } from "../base/layout/index.js";
 import { afterMarkerS, airTimeS, beforeMarkerS, type RadioMode, RECEIVER_START_S } from "../base/radio/mode.js";
-import { answerS, chooseS, composeS, HEAR_S, loadS, RANGE_S, readOutS, toUus } from "./processing.js";
+import { type Processing, toUus } from "./processing.js";
 
 export interface ExchangeShape {
   mode: RadioMode;
+  processing: Processing;
   anchorsPerPoll: number;
   /** How many anchors the tag chooses among; zero if it uses all. */
   anchorsToChooseFrom: number;
@@ -30,6 +31,7 @@ const REPORT_BYTES = Response.size + RangeReport.size;
 
 export function planExchange(shape: ExchangeShape): Exchange {
   const { mode, anchorsPerPoll: count, singleSided, separateReports } = shape;
+  const { readOutS, loadS, answerS, rangeS, hearS, composeS, chooseS } = shape.processing;
   const pollBytes = Poll.size + count * (2 + (singleSided ? Echo.size : 0));
   const finalBytes = Final.size + count * Echo.size;
   const responseBytes = separateReports ? Response.size : REPORT_BYTES;
@@ -39,25 +41,25 @@ export function planExchange(shape: ExchangeShape): Exchange {
   // A receiver is deaf until it has read a frame out, but works on that frame while the next comes in.
   const spacingS = Math.max(
     markerToReadS(REPORT_BYTES) + RECEIVER_START_S + beforeMarkerS(mode),
-    readOutS(REPORT_BYTES) + HEAR_S,
+    readOutS(REPORT_BYTES) + hearS,
   );
   const choiceS = shape.anchorsToChooseFrom > 0 ? chooseS(shape.anchorsToChooseFrom) : 0;
   const leadUus = toUus(composeS(count) + Math.max(choiceS + coreToMarkerS(pollBytes), coreToMarkerS(finalBytes)));
   const responseSpacingUus = toUus(spacingS);
   /** From the first anchor's frame until a tag that heard the last one can have a frame of its own out. */
   const anchorsTurnUus = (bytes: number): number =>
-    (count - 1) * responseSpacingUus + toUus(markerToReadS(bytes) + HEAR_S) + leadUus;
+    (count - 1) * responseSpacingUus + toUus(markerToReadS(bytes) + hearS) + leadUus;
 
   const firstResponseUus = toUus(
-    markerToReadS(pollBytes) + answerS(count) + (singleSided ? RANGE_S : 0) + coreToMarkerS(responseBytes),
+    markerToReadS(pollBytes) + answerS(count) + (singleSided ? rangeS : 0) + coreToMarkerS(responseBytes),
   );
   const finalUus = firstResponseUus + anchorsTurnUus(responseBytes);
   const finalReadUus = finalUus + toUus(markerToReadS(finalBytes));
-  const firstReportUus = separateReports ? finalReadUus + toUus(RANGE_S + coreToMarkerS(REPORT_BYTES)) : 0;
-  let exchangeUus = finalReadUus + Math.max(toUus(RANGE_S), toUus(HEAR_S) + leadUus);
+  const firstReportUus = separateReports ? finalReadUus + toUus(rangeS + coreToMarkerS(REPORT_BYTES)) : 0;
+  let exchangeUus = finalReadUus + Math.max(toUus(rangeS), toUus(hearS) + leadUus);
   if (separateReports) exchangeUus = firstReportUus + anchorsTurnUus(REPORT_BYTES);
   // With no Final to send, the tag still wakes once to close the exchange.
-  if (singleSided) exchangeUus = finalUus + toUus(HEAR_S);
+  if (singleSided) exchangeUus = finalUus + toUus(hearS);
 
   const airTimesS = (sizes: number[]): number[] => sizes.map((bytes) => airTimeS(mode, bytes));
   return {

@@ -5,6 +5,7 @@ import { DUTY_BURST_S, SECONDS_PER_UUS, Stamp, StampsMessage, UUS_SHIFT } from "
 import { bytesOnLine } from "../wire/framing.js";
 import { type Beat, beatsInCycle, BLINKS_PER_BEAT, planBeat } from "./beats.js";
 import { type Exchange, planExchange } from "./exchange.js";
+import { processingOf } from "./processing.js";
 import { radioModeOf } from "./radio-mode.js";
 import { BAUD_RATES, type UnsurveyedSite } from "./schema.js";
 
@@ -118,6 +119,7 @@ function layOut(site: UnsurveyedSite, separateReports: boolean): Layout {
   const anchorsPerPoll = ranging.round === "broadcast" ? anchorsPerRound : 1;
   const exchange = planExchange({
     mode: radioModeOf(site.radio),
+    processing: processingOf(ranging.margin),
     anchorsPerPoll,
     anchorsToChooseFrom: site.anchors.length > anchorsPerRound ? site.anchors.length : 0,
     singleSided: ranging.scheme === "single-sided",
@@ -177,7 +179,7 @@ function planTdoa(site: UnsurveyedSite): TdoaPlan {
     );
   }
   const [tagCount, anchorCount] = [site.tags.length, site.anchors.length];
-  const beat = planBeat(radioModeOf(site.radio), anchorCount);
+  const beat = planBeat(radioModeOf(site.radio), processingOf(site.ranging.margin), anchorCount);
   const stampBytes = tagCount * anchorCount * Stamp.size;
   const batchBytesPerBeat = (bytesOnLine(StampsMessage.size) * anchorCount) / beat.turns;
   const leastBeats = Math.ceil(tagCount / BLINKS_PER_BEAT);

@@ -57,6 +57,8 @@ export const rangingSchema = z.strictObject({
   scheme: z.enum(["double-sided", "single-sided", "tdoa"]).default("double-sided"),
   /** Fixes a second for each tag. Left out: 100, or less if that would crowd the air or the serial line. */
   rate_hz: z.union([z.number().min(0.2), z.literal("max")], 'expected a number from 0.2 up, or "max"').optional(),
+  /** Multiplies the processing times that the schedule allows for. */
+  margin: z.number().min(0.5).max(20).default(1),
   anchors_per_round: z.int().min(1).max(MAX_ANCHORS_PER_ROUND).default(MAX_ANCHORS_PER_ROUND),
   baud: z.literal(BAUD_RATES).default(DEFAULT_BAUD),
   bank: z.enum(["default", "thesis"]).default("default"),

@@ -3,16 +3,18 @@ import {
   BatchFlag,
   DuplicateMessage,
   HealthMessage,
+  LateMessage,
   MessageType,
   RangeMessage,
   ReportFlag,
   StampsMessage,
-  StatusMessage,
 } from "../base/layout/index.js";
 import type { AnyStruct, RecordOf } from "../base/layout/struct.js";
 import type { Range, Warn } from "../base/types.js";
 import { BlinkGatherer } from "./blinks.js";
+import { decodeStatus, SHORTEST_STATUS_BYTES } from "./board-status.js";
 import { type Message, type WireCounters, WireDecoder } from "./framing.js";
+import { SilenceWatch } from "./silences.js";
 import { type Status, StatusWatch } from "./status.js";
 import { Timeline } from "./timeline.js";
 
@@ -39,6 +41,7 @@ export class RangeDecoder {
   readonly #warn: Warn;
   readonly #wire: WireDecoder;
   readonly #statusWatch: StatusWatch;
+  readonly #silenceWatch: SilenceWatch;
   readonly #timeline = new Timeline();
   readonly #blinks = new BlinkGatherer();
   readonly #counters = { ranges: 0, unknownMessages: 0, shortMessages: 0, lateRanges: 0, invalidRanges: 0 };
@@ -55,6 +58,7 @@ export class RangeDecoder {
     this.#warn = warn;
     this.#wire = new WireDecoder(warn);
     this.#statusWatch = new StatusWatch(warn);
+    this.#silenceWatch = new SilenceWatch(warn);
   }
 
   get counters(): LinkCounters {
@@ -109,7 +113,10 @@ export class RangeDecoder {
         if (this.#fits(message, DuplicateMessage)) this.#onDuplicate(message);
         break;
       case MessageType.Status:
-        if (this.#fits(message, StatusMessage)) this.#onStatus(message);
+        if (this.#fits(message, { size: SHORTEST_STATUS_BYTES })) this.#onStatus(message);
+        break;
+      case MessageType.Late:
+        if (this.#fits(message, LateMessage)) this.#onLate(message);
         break;
       case MessageType.Reply:
         this.#timeline.skip();
@@ -122,7 +129,7 @@ export class RangeDecoder {
   }
 
   /** Newer firmware may append fields, so only a payload that is too short is refused. */
-  #fits(message: Message, layout: AnyStruct): boolean {
+  #fits(message: Message, layout: Pick<AnyStruct, "size">): boolean {
     if (message.payload.length >= layout.size) return true;
     this.#counters.shortMessages++;
     this.#timeline.skip();
@@ -204,7 +211,14 @@ export class RangeDecoder {
 
   #onStatus(message: Message): void {
     this.#timeline.skip();
-    this.#statusWatch.push(StatusMessage.decode(message.payload), message.session);
+    const status = decodeStatus(message.payload);
+    this.#statusWatch.push(status, message.session);
+    this.#silenceWatch.pushStatus(status, message.session);
+  }
+
+  #onLate(message: Message): void {
+    this.#timeline.skip();
+    this.#silenceWatch.pushLate(LateMessage.decode(message.payload));
   }
 
   #onDuplicate(message: Message): void {

@@ -1,7 +1,4 @@
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { expect, it, onTestFinished } from "vitest";
+import { expect, it } from "vitest";
 import {
   CoreInput,
   CoreOutput,
@@ -10,11 +7,10 @@ import {
   MAX_FRAME_BYTES,
   TICKS_PER_S,
 } from "../../host/base/layout/index.js";
-import { buildImage } from "../../tools/firmware/image.js";
 import { errorsOf, framesOf, largest, rangesOver, WRONG_RANGE_M } from "../sim/support.js";
 import { kindOf, rangingPair, ROUND_S, statusOf } from "./field-support.js";
 import { coreWith, MAILBOX_AT } from "./runtime/modules.js";
-import { emulate, lossesIn, pair } from "./support.js";
+import { emulate, imageWith, lossesIn, pair } from "./support.js";
 
 it("field report 5: a slow processor misses sends by every margin, and each miss is counted and costs one range", () => {
   const simulation = rangingPair();
@@ -73,9 +69,7 @@ it("field report 8: two frames given with no gap both arrive intact, and a third
     onHealth: send(2, 20, 0.0025),
     onWake: `(i64.store ${output("wakeAtTicks")} (i64.const -1)) ${send(3, 20, 0.003)}`,
   });
-  const folder = mkdtempSync(join(tmpdir(), "uwbloc-image-"));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  const image = readFileSync((await buildImage({ folder, module })).bin);
+  const image = await imageWith({ module });
   const simulation = emulate(pair({ simulation: { usb: 101, boards: [{ id: 101, off_s: [[0, 0.2]] }] } }), {
     perBoard: ({ settings }) => (settings.id === 101 ? { image } : {}),
   });

@@ -3,7 +3,7 @@ import { FrameHeader, FrameKind } from "../../host/base/layout/index.js";
 import { mean } from "../../host/base/numbers.js";
 import type { FirmwareEngine } from "../../host/sim/firmware/engine.js";
 import type { Simulation } from "../../host/sim/simulation.js";
-import { builtIn, estimatorFor, missedDeadlines, score, withFirmware } from "./run.js";
+import { builtIn, estimatorFor, leastSlackUs, missedDeadlines, score, withFirmware } from "./run.js";
 import type { Figure } from "./section.js";
 
 const SECONDS = 3;
@@ -23,11 +23,10 @@ export const RATE_TARGETS: Record<string, { fixesPerS: number; rangesPerS?: numb
 
 export function boardFigures(simulation: Simulation, engine: FirmwareEngine): Figure[] {
   const boards = simulation.world.boards.map((board) => engine.hardware(board));
-  const slackUs = Math.min(...boards.map(({ radio }) => radio.counts.leastLeadS)) * 1e6;
   const peakKib = Math.max(...boards.map(({ mcu }) => mcu.peakRamBytes)) / 1024;
   return [
     { name: "missed deadlines", value: missedDeadlines(simulation, engine), unit: "", atMost: 0 },
-    { name: "least slack before a send", value: slackUs, unit: "µs" },
+    { name: "least slack before a send", value: leastSlackUs(simulation, engine), unit: "µs" },
     { name: "peak RAM", value: peakKib, unit: "KiB", decimals: 1, atMost: 88 },
   ];
 }

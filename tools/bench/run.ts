@@ -1,4 +1,5 @@
 /** Runs a scenario, and scores what arrives through the serial line. Every figure is in simulated time. */
+import { Command, MessageType, ReplyMessage } from "../../host/base/layout/index.js";
 import { distanceM, mean, rms } from "../../host/base/numbers.js";
 import type { Estimator } from "../../host/base/pipeline.js";
 import type { Fix } from "../../host/base/types.js";
@@ -8,9 +9,14 @@ import { createFirmwareEngine, FirmwareEngine, type FirmwareOptions } from "../.
 import { type ScenarioInput, scenarioSchema } from "../../host/sim/scenario.js";
 import { Simulation } from "../../host/sim/simulation.js";
 import { anchorsOf } from "../../host/site/schema.js";
+import { decodeStatus } from "../../host/wire/board-status.js";
+import { encodeMessage, WireDecoder } from "../../host/wire/framing.js";
 
 /** Time for the boards to start, and for sixteen tags to find their slots. */
 export const SETTLING_S = 0.6;
+
+/** For a Reply to leave behind a full serial buffer. */
+const REPLY_S = 0.06;
 
 export interface Score {
   /** Of the tag that got the fewest. */
@@ -67,6 +73,23 @@ export function score(simulation: Simulation, seconds: number): Score {
     meanRangeErrorM: Math.max(...anchors.map(({ id }) => Math.abs(meanErrorM(id)))),
     rmseM: rmseOf(simulation, fixes),
   };
+}
+
+/** The least slack that any board reports. It runs the simulation on for a moment, to ask them. */
+export function leastSlackUs(simulation: Simulation, engine: FirmwareEngine): number {
+  const slacksUs: number[] = [];
+  const decoders = new Map(simulation.world.boards.map((board) => [board, new WireDecoder(() => {})]));
+  engine.onAnySerial = (board, bytes) => {
+    for (const { type, payload } of decoders.get(board)?.push(bytes) ?? []) {
+      if (type === MessageType.Reply) slacksUs.push(decodeStatus(payload.subarray(ReplyMessage.size)).leastSlackUs);
+    }
+  };
+  for (const board of decoders.keys())
+    engine.writeSerial(board, encodeMessage({ type: Command.GetStatus, session: 0, sequence: 0 }, new Uint8Array()));
+  simulation.advanceTo(simulation.timeS + REPLY_S);
+  engine.onAnySerial = undefined;
+  if (slacksUs.length < decoders.size) throw new Error("a board did not give its status");
+  return Math.min(...slacksUs);
 }
 
 /** Sends that came too late for the radio, on any board, since power-on. */

@@ -53,8 +53,14 @@ async function inParallel<T>(jobs: (() => Promise<T>)[]): Promise<T[]> {
   return results;
 }
 
+export type Macros = Readonly<Record<string, number>>;
+
+/** Only those that the source names, so that the other sources' objects stay in the cache. */
+const macroFlags = (source: string, macros: Macros): string[] =>
+  Object.entries(macros).flatMap(([name, value]) => (readSource(source).includes(name) ? [`-D${name}=${value}`] : []));
+
 /** Compiles wasm3 and the project's `sources`, and gives the paths of the objects. */
-export async function compileAll(sources: string[], wasm3: Wasm3, stock: boolean): Promise<string[]> {
+export async function compileAll(sources: string[], wasm3: Wasm3, stock: boolean, macros: Macros): Promise<string[]> {
   const version = await runTool(GCC, ["--version"]);
   const object = (source: string, inputs: string[], make: (path: string) => Promise<unknown>): Promise<string> =>
     cachedFile(`${basename(source, ".c")}.o`, [version, source, readSource(source), ...inputs], make);
@@ -77,6 +83,6 @@ export async function compileAll(sources: string[], wasm3: Wasm3, stock: boolean
       (source) => () =>
         !stock && source.endsWith("m3_compile.c") ? operations(source) : plain(source, wasm3Flags, runtimeHeaders),
     ),
-    ...sources.map((source) => () => plain(source, ownFlags, ownHeaders)),
+    ...sources.map((source) => () => plain(source, [...ownFlags, ...macroFlags(source, macros)], ownHeaders)),
   ]);
 }

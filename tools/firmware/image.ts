@@ -4,7 +4,7 @@ import { FAMILIES } from "../../host/base/families.js";
 import { packagePath } from "../../host/base/paths.js";
 import { requireSystemPackages } from "../system.js";
 import { cachedFile, cachedFolder, runTool, writeAtomically } from "./cache.js";
-import { compileAll, filesUnder, GCC, readSource, TARGET_FLAGS } from "./compile.js";
+import { compileAll, filesUnder, GCC, type Macros, readSource, TARGET_FLAGS } from "./compile.js";
 import { checkBuiltInCores, checkImage, type Usage } from "./limits.js";
 import { prepareWasm3 } from "./wasm3.js";
 
@@ -20,6 +20,8 @@ export interface ImageOptions {
   module?: Uint8Array;
   /** wasm3 as published, to measure against. Never for a board: it stops neither endless loops nor deep recursion. */
   stock?: boolean;
+  /** For the few that the C leaves open, such as ARM_AHEAD_US. Tests use them to put a fault back. */
+  macros?: Macros;
 }
 
 export interface Image extends Usage {
@@ -42,6 +44,7 @@ export async function buildImage({
   folder = "build/firmware",
   module,
   stock = false,
+  macros = {},
 }: ImageOptions = {}): Promise<Image> {
   requireSystemPackages("firmware");
   const sources = [
@@ -49,7 +52,7 @@ export async function buildImage({
     ...(stock ? ["firmware/test/stock_interpreter.c"] : []),
     moduleSource(module ? FAMILIES.map(() => module) : await checkBuiltInCores()),
   ];
-  const objects = await compileAll(sources, prepareWasm3(stock), stock);
+  const objects = await compileAll(sources, prepareWasm3(stock), stock, macros);
   const linked = await cachedFile("uwbloc.elf", [...LINK_FLAGS, readSource(LINKER_SCRIPT), ...objects], (path) =>
     runTool(GCC, [...LINK_FLAGS, ...objects, "-lm", "-o", path]),
   );

@@ -3,7 +3,7 @@ import { Settings } from "./settings.js";
 import { Struct } from "./struct.js";
 
 /** Raise it with every change to the firmware that is released. */
-export const FIRMWARE_VERSION = 1;
+export const FIRMWARE_VERSION = 2;
 export const SETTINGS_VERSION = 1;
 export const CHIP_ID_BYTES = 12;
 /** A board with no settings uses the default. The Nucleo's USB bridge has no documented limit, so the slower is the safer. */
@@ -112,6 +112,11 @@ export const BoardCounters = new Struct("BoardCounters", {
   serialErrors: "u32",
 });
 
+/** In the place of a slack, from a board that has not sent lately. */
+export const NO_SLACK = 0x7fff;
+/** The least slack is that of at least so many seconds, and at most twice as many. */
+export const SLACK_MEMORY_S = 10;
+
 /** Sent at start and about once a second, by every board, configured or not. */
 export const StatusMessage = new Struct("StatusMessage", {
   firmwareVersion: "u16",
@@ -138,4 +143,8 @@ export const StatusMessage = new Struct("StatusMessage", {
   counters: BoardCounters,
   coreSource: "u8",
   hasKey: "u8",
+  /** By how much its tightest send of late was in time; negative if it was not. Firmware 1 ends before this field. */
+  leastSlackUs: "i16",
+  /** Management requests that kept its core off the air. The count wraps. */
+  hushRequests: "u16",
 });

@@ -3,6 +3,7 @@
  * See docs/internals/management.md.
  */
 import { StatusMessage } from "./board.js";
+import { LateMessage } from "./messages.js";
 import { RadioSettings } from "./settings.js";
 import { Struct } from "./struct.js";
 
@@ -26,6 +27,7 @@ export const ManageKind = {
   Here: 8,
   About: 9,
   State: 10,
+  Late: 12,
 } as const;
 export const Parcel = { Core: 0, Settings: 1 } as const;
 export const UpdatePhase = { Idle: 0, Receiving: 1, Ready: 2, OnTrial: 3 } as const;
@@ -122,6 +124,9 @@ export const StateAnswer = new Struct("StateAnswer", {
   chunks: ["u8", CHUNK_MAP_BYTES],
   mac: ["u8", DIGEST_BYTES],
 });
+
+/** Nobody asks for this: a node that keeps missing its sends tells the board on USB, about once a second. */
+export const LateNotice = new Struct("LateNotice", { header: ManageHeader, late: LateMessage });
 
 /** The payload of Command.ToAir, followed by a request. With none, the board only waits. */
 export const ToAir = new Struct("ToAir", { radio: RadioSettings, repeats: "u8", listenMs: "u16" });

@@ -17,7 +17,7 @@ export const WireHeader = new Struct("WireHeader", {
   sequence: "u16",
 });
 
-export const MessageType = { Range: 1, Health: 2, Duplicate: 3, Status: 4, Reply: 5, Stamps: 6 } as const;
+export const MessageType = { Range: 1, Health: 2, Duplicate: 3, Status: 4, Reply: 5, Stamps: 6, Late: 12 } as const;
 
 export const RangeMessage = new Struct("RangeMessage", { report: RangeReport, anchor: "u16" });
 
@@ -56,3 +56,8 @@ export const HealthMessage = new Struct("HealthMessage", {
 
 /** Two boards use this id; both stay out of the ranging until one is changed. */
 export const DuplicateMessage = new Struct("DuplicateMessage", { id: "u16" });
+
+/** One or two late sends may come of a write to flash. So many are worth a warning. */
+export const TELLING_LATE_SENDS = 3;
+/** From another node, whose processor does not keep up with the schedule. The last two are as in its Status. */
+export const LateMessage = new Struct("LateMessage", { id: "u16", leastSlackUs: "i16", lateSends: "u32" });

@@ -9,6 +9,7 @@ import {
   SECONDS_PER_UUS,
 } from "../../base/layout/index.js";
 import { airTimeS } from "../../base/radio/mode.js";
+import { decodeStatus, SHORTEST_STATUS_BYTES } from "../../wire/board-status.js";
 import { type Compose, type Gateway, longestFrameMs, type ManagedNode, type Network } from "./gateway.js";
 
 const SLOTS = 16;
@@ -48,8 +49,9 @@ export async function callRoll(gateway: Gateway, network: Network, isGentle = fa
   async function askStatus(address: number): Promise<void> {
     for (let tries = 0; tries < STATUS_TRIES && !heard.get(address); tries++) {
       const answer = await gateway.ask({ address, network }, ManageKind.Call, compose);
-      if (answer && answer.length >= AboutAnswer.size)
-        heard.set(address, { address, network, status: AboutAnswer.decode(answer).status });
+      const status = answer?.subarray(AboutAnswer.offsets.status);
+      if (status && status.length >= SHORTEST_STATUS_BYTES)
+        heard.set(address, { address, network, status: decodeStatus(status) });
     }
   }
 

@@ -1,7 +1,8 @@
 /** Gives commands to a board, whether or not it is streaming ranges. See docs/reference/serial.md. */
 import { randomInt } from "node:crypto";
 import { InputError } from "../../base/errors.js";
-import { Command, CommandResult, MessageType, ReplyMessage, StatusMessage } from "../../base/layout/index.js";
+import { Command, CommandResult, MessageType, ReplyMessage } from "../../base/layout/index.js";
+import { decodeStatus, SHORTEST_STATUS_BYTES } from "../../wire/board-status.js";
 import { encodeMessage, type Message, WireDecoder } from "../../wire/framing.js";
 import { nameOf, type Status } from "../../wire/status.js";
 import type { Connect, Connection, Receive } from "../port/connection.js";
@@ -117,12 +118,11 @@ export class BoardClient {
     return reply.payload.subarray(ReplyMessage.size);
   }
 
-  /** Newer firmware may append fields, which are left out. */
   async getStatus(): Promise<Status> {
     const data = await this.request(Command.GetStatus);
-    if (data.length >= StatusMessage.size) return StatusMessage.decode(data);
+    if (data.length >= SHORTEST_STATUS_BYTES) return decodeStatus(data);
     throw new InputError(
-      `the board on ${this.port} gives a status of ${data.length} bytes, not ${StatusMessage.size}; update its firmware`,
+      `the board on ${this.port} gives a status of ${data.length} bytes, not ${SHORTEST_STATUS_BYTES}; update its firmware`,
     );
   }
 

@@ -10,12 +10,17 @@ export const floorToStep = (ticks: number): number => Math.floor(ticks / STEP_TI
 
 /** The radio's 40-bit counter. */
 export class Counter {
+  /** Whole until the counter has gained. */
   #startTicks = 0;
 
   constructor(private readonly crystal: Crystal) {}
 
   wrapAt(timeS: number): void {
     this.#startTicks = wrapTicks(-floorToStep(this.crystal.ticksAt(timeS)));
+  }
+
+  gain(gainS: number): void {
+    this.#startTicks += gainS * TICKS_PER_S;
   }
 
   /** What it shows when the crystal has counted `crystalTicks`. */
@@ -29,7 +34,7 @@ export class Counter {
 
   /** The first moment from `fromS` on at which it shows `ticks`. */
   nextTimeOf(ticks: number, fromS: number): number {
-    const fromTicks = Math.round(this.crystal.ticksAt(fromS));
+    const fromTicks = Math.round(this.#startTicks + this.crystal.ticksAt(fromS)) - this.#startTicks;
     return this.crystal.timeAt(fromTicks + wrapTicks(ticks - this.showing(fromTicks)));
   }
 

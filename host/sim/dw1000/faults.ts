@@ -14,6 +14,8 @@ export class Faults {
   isResetCut = false;
   /** The module runs on leakage: SPI works, CLKPLL_LL keeps rising, and it neither hears nor is heard. */
   lacksSupplyJumper = false;
+  /** How long before its preamble a send must be started. One bench found 5.4 µs. */
+  powerUpS = 5e-6;
   /** This many of the next sends never happen, and raise no flag. */
   sendsToLose = 0;
   /** Asked about each frame that the receiver locks on to. An error that it returns takes the frame's place. */

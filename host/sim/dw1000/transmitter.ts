@@ -1,4 +1,4 @@
-/** Sending, at once or at DX_TIME, with every way in which a delayed send can be late. */
+/** Sending, at once or at DX_TIME, with every way in which a delayed send can be late, and what it does to the counter. */
 import { afterMarkerS, beforeMarkerS, preambleSymbolS, type RadioMode } from "../../base/radio/mode.js";
 import type { Transmission } from "../air.js";
 import { wrapTicks } from "../clock.js";
@@ -8,7 +8,6 @@ import { fault, Reg } from "./registers.js";
 import { Flag, TRANSMIT_FLAGS } from "./status.js";
 import { Timeline } from "./timeline.js";
 
-const POWER_UP_S = 5e-6;
 const SILENT_BAND_S = 0.4e-6;
 const GAP_SYMBOLS = 6;
 /** Ample for a driver's own time-out or for a restart of the processor, and far short of the chip's 17 s. */
@@ -36,12 +35,12 @@ export class Transmitter {
   }
 
   start(send: Send): void {
-    const { counter, counts, events, faults, registers } = this.parts;
+    const { board, counter, counts, events, faults, registers } = this.parts;
     const frame = this.#frame();
     const preambleS = beforeMarkerS(send.mode);
     const rawTicks = send.isDelayed
       ? floorToStep(registers.get(Reg.DX_TIME))
-      : floorToStep(counter.ticksAt(Math.max(events.nowS + POWER_UP_S, this.#freeFromS) + preambleS)) + STEP_TICKS;
+      : floorToStep(counter.ticksAt(Math.max(events.nowS + faults.powerUpS, this.#freeFromS) + preambleS)) + STEP_TICKS;
     const markerS = counter.nextTimeOf(rawTicks, events.nowS + preambleS);
     const startS = markerS - preambleS;
     this.state = "waiting";
@@ -51,7 +50,13 @@ export class Transmitter {
       counts.lostSends++;
       return this.#expectAbort("a send that never left", Math.min(startS, events.nowS + ABORT_WITHIN_S));
     }
-    this.#timeline.at(startS, () => this.#launch(send, frame, rawTicks, markerS));
+    const { launchGain, gainsBeforeMarker } = board.silicon;
+    const gainS = send.isDelayed ? launchGain * (startS - events.nowS) : 0;
+    this.#timeline.at(startS, () => {
+      // No stamp is taken during a send, so the two orders differ only in whether the marker leaves early.
+      counter.gain(gainS);
+      this.#launch(send, frame, rawTicks, gainsBeforeMarker ? markerS - gainS : markerS);
+    });
   }
 
   abort(): void {
@@ -78,7 +83,7 @@ export class Transmitter {
 
   /** A start that has just passed looks to the chip like one that is nearly a whole wrap ahead. */
   #willLaunch(startS: number, isClockForced: boolean): boolean {
-    const { counter, counts, events, status } = this.parts;
+    const { counter, counts, events, faults, status } = this.parts;
     const leadS = startS - events.nowS;
     counts.leastLeadS = Math.min(counts.leastLeadS, leadS);
     if (leadS > counter.wrapS / 2) {
@@ -88,7 +93,7 @@ export class Transmitter {
       this.#expectAbort("a late delayed send (HPDWARN)", events.nowS);
       return true;
     }
-    if (leadS >= POWER_UP_S) return true;
+    if (leadS >= faults.powerUpS) return true;
     if (leadS < SILENT_BAND_S && !isClockForced) {
       counts.silentSends++;
       this.#expectAbort("a late delayed send (no flag, as the TX clock was not forced)", events.nowS);

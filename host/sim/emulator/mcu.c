@@ -28,7 +28,7 @@ static void set_deadline(Mcu *mcu) {
 void mcu_retime(Mcu *mcu, double now_s) {
   mcu->base_s = now_s;
   mcu->base_instructions = mcu->cpu.instructions;
-  mcu->instruction_s = CYCLES_PER_INSTRUCTION / mcu->rcc.core_hz;
+  mcu->instruction_s = mcu->port.cycles_per_instruction / mcu->rcc.core_hz;
   set_deadline(mcu);
 }
 
@@ -71,6 +71,14 @@ static void on_flash_write(Cpu *cpu, uint32_t address, int bytes, uint32_t value
   flash_program((Mcu *)cpu, address, bytes, value);
 }
 
+// Erratum 2.2.3 of ES0299, and what users of RIOT and Mbed found to cure it. Nothing tells whether a debugger has been.
+static void check_wake_up(Mcu *mcu, uint32_t address) {
+  static const uint8_t ISB[] = {0xBF, 0xF3, 0x6F, 0x8F};
+  if (mcu->cpu.is_stopping || !mcu->port.has_errata) return;
+  if (address - FLASH_BASE > FLASH_BYTES - sizeof ISB || memcmp(mcu->cpu.flash + (address - FLASH_BASE), ISB, sizeof ISB))
+    FAULT(mcu, "no ISB follows a WFI, so the chip may crash on waking once a debugger has set DBG_SLEEP");
+}
+
 static void run_program(void) {
   Mcu *mcu = resumed;
   uint32_t address;
@@ -78,6 +86,7 @@ static void run_program(void) {
   if (!(address & 1)) FAULT(mcu, "the reset vector 0x%08x is not the address of Thumb code", address);
   while (!mcu->cpu.is_stopping) {
     address = cpu_run(&mcu->cpu, address);
+    check_wake_up(mcu, address);
     wait_for_interrupt(mcu);
   }
   mcu->is_running = false;

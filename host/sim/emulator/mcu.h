@@ -12,7 +12,6 @@
 #define CHIP_ID_BYTES 12
 // More than the radio's longest register.
 #define SPI_BUFFER_BYTES 4096
-#define CYCLES_PER_INSTRUCTION 2
 
 // What the engine is to do at Port.time_s. host/sim/firmware/microcontroller.ts has the same list.
 typedef enum {
@@ -43,6 +42,8 @@ typedef struct {
   double timer_start;
   double closed_switches; // a mask of port C's pins
   double image_bytes;
+  double cycles_per_instruction;
+  double has_errata; // zero: what only the errata forbid goes unpunished
   uint8_t spi_data[SPI_BUFFER_BYTES];
   uint8_t chip_id[CHIP_ID_BYTES];
 } Port;

@@ -19,6 +19,8 @@ enum { CR1 = 0x00, CR2 = 0x04, SR = 0x08, DR = 0x0C };
 #define PA_MOSI 7
 // The datasheet's limit for a pin at its slowest setting.
 #define SLOW_PIN_HZ 4e6
+// Erratum 2.11.4 of ES0299: the fastest bus clock for each output speed of SCK, at 30 pF. The SPI clock plays no part.
+static const double FASTEST_BUS_HZ[] = {25e6, 75e6, INFINITY, INFINITY};
 
 static double clock_hz(const Mcu *mcu) { return mcu->rcc.apb2_hz / (2u << FIELD(mcu->spi.cr1, 3, 3)); }
 
@@ -96,6 +98,10 @@ static void check_wiring(Mcu *mcu) {
   if (port->otyper & (BIT(PA_SCK) | BIT(PA_MOSI))) FAULT(mcu, "SPI1's SCK or MOSI is open drain");
   if (clock_hz(mcu) > SLOW_PIN_HZ && !(FIELD(port->ospeedr, 2 * PA_SCK, 2) && FIELD(port->ospeedr, 2 * PA_MOSI, 2)))
     FAULT(mcu, "SPI1 runs at %g MHz with SCK or MOSI at the lowest output speed", clock_hz(mcu) / 1e6);
+  const double limit_hz = FASTEST_BUS_HZ[FIELD(port->ospeedr, 2 * PA_SCK, 2)];
+  if (mcu->port.has_errata && mcu->rcc.apb2_hz > limit_hz)
+    FAULT(mcu, "SCK's pad (PA5) is set too slow for a bus clock above %g MHz, so the last bit of any byte may be stale",
+          limit_hz / 1e6);
 }
 
 static void send_byte(Mcu *mcu, uint8_t byte) {

@@ -55,6 +55,8 @@ function wireDw1000(world: World, board: Board, events: EventQueue): Wiring<Dw10
 }
 
 export class FirmwareEngine<Radio extends RadioPort = Dw1000> implements Engine {
+  /** Sees the serial line of every board, as the listener that the engine was made with does. */
+  onAnySerial?: SerialListener;
   readonly #timeline: Timeline = { events: new EventQueue(), horizonS: 0 };
   readonly #boards = new Map<Board, EmulatedBoard<Radio>>();
 
@@ -89,6 +91,7 @@ export class FirmwareEngine<Radio extends RadioPort = Dw1000> implements Engine 
       hardware.takeMessages().map((message) => ({ board, ...message })),
     );
     for (const message of messages.sort((a, b) => a.timeS - b.timeS)) {
+      this.onAnySerial?.(message.board, message.bytes, message.timeS);
       this.onSerial(message.board, message.bytes, message.timeS);
     }
   }
@@ -110,6 +113,8 @@ export class FirmwareEngine<Radio extends RadioPort = Dw1000> implements Engine 
     const mcu = new Microcontroller(image, board.chipId, seed);
     const hardware = new EmulatedBoard(String(board.settings.id), mcu, wiring, this.#timeline);
     this.#boards.set(board, hardware);
+    mcu.set(Port.CyclesPerInstruction, board.silicon.cyclesPerInstruction);
+    mcu.set(Port.HasErrata, Number(board.silicon.hasErrata));
     // A board is configured in good health; its faults appear afterwards.
     mcu.set(Port.HasHse, 1);
     mcu.set(Port.PllLocks, 1);

@@ -44,6 +44,8 @@ export enum Port {
   TimerStart,
   ClosedSwitches,
   ImageBytes,
+  CyclesPerInstruction,
+  HasErrata,
   Count,
 }
 

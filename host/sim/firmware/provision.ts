@@ -14,7 +14,6 @@ import {
   SETTINGS_VERSION,
   SettleRequest,
   StateAnswer,
-  StatusMessage,
   StoredSettings,
   UpdateOutcome,
 } from "../../base/layout/index.js";
@@ -29,6 +28,7 @@ import {
   requestHeader,
 } from "../../boards/management/frames.js";
 import type { NodeSettings } from "../../site/node-settings.js";
+import { decodeStatus } from "../../wire/board-status.js";
 import { encodeMessage, type Message, WireDecoder } from "../../wire/framing.js";
 import { nameOf } from "../../wire/status.js";
 import { EventQueue } from "../event-queue.js";
@@ -100,7 +100,7 @@ export function provision(mcu: Microcontroller, settings: NodeSettings, { core, 
 
   board.setLineBaud(DEFAULT_BAUD);
   board.setPower(true);
-  const { chipId } = StatusMessage.decode(awaitMessage(MessageType.Status, "sent no status").payload);
+  const { chipId } = decodeStatus(awaitMessage(MessageType.Status, "sent no status").payload);
   if (key) command(Command.SetKey, key);
   if (core) {
     const answers = requestsToStore(core, addressOf(chipId)).map((request) => command(Command.Manage, request));

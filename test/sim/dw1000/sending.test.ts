@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { bench, startedBench } from "./support.js";
+import { bench, pass, startedBench, TICKS_PER_US } from "./support.js";
 
 const TXFRS = 0x80;
 const [HPDWARN, TXPUTE] = [0x0008, 0x0400];
@@ -15,6 +15,32 @@ it("stamps a delayed send as DX_TIME without its low 9 bits, plus TX_ANTD", () =
   a.waitUs(6000);
   expect([a.read(0x17, 0, 5), a.read(0x17, 5, 5)]).toEqual([0x123456b834, 0x1234567800]);
 });
+
+it.each([
+  ["before", true, -1],
+  ["after", false, 0],
+])(
+  "gains at a delayed send's launch, %s the marker, and keeps that; a cancelled send gains nothing",
+  (_, before, share) => {
+    const { a, b } = startedBench();
+    const lagTicks = () => (b.read(0x15, 0, 5) - a.read(0x17, 0, 5) + 2 ** 40) % 2 ** 40;
+    const lagOfPassTicks = () => (pass(a, b), lagTicks());
+    const firstTicks = lagOfPassTicks();
+    a.board.silicon = { launchGain: 2.9e-6, gainsBeforeMarker: before };
+    a.sendWithLead(16_000);
+    a.waitUs(15_000);
+    a.goIdle();
+    expect(Math.abs(lagOfPassTicks() - firstTicks)).toBeLessThan(2);
+
+    // On the bench, one module gained 46.1 ns when armed 16 ms ahead.
+    const gainTicks = 0.0461 * TICKS_PER_US;
+    b.listen();
+    a.sendWithLead(15_900);
+    a.waitUs(17_000);
+    expect(Math.abs(lagTicks() - firstTicks - share * gainTicks)).toBeLessThan(3);
+    expect(Math.abs(lagOfPassTicks() - firstTicks + gainTicks)).toBeLessThan(3);
+  },
+);
 
 it("takes 186.6 µs over 20 bytes, and shows the old TXFRS until the next launch", () => {
   const { a } = startedBench();

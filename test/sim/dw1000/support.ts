@@ -49,6 +49,7 @@ export class Host {
       crystal: new Crystal(ppm),
       antennaDelayTicks: ANTENNA_DELAY_TICKS,
       sensors: { temperatureC: 23, supplyV: 3.3 },
+      silicon: { hasErrata: false, launchGain: 0 },
       positionAt: () => ({ xM, yM: 0, zM: 0 }),
     };
     this.chip = new Dw1000(world, this.board, events);

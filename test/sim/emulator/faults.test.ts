@@ -17,6 +17,8 @@ test.each([
   ["spi_overrun", "SPI overrun"],
   ["deselect_while_busy", "raised while SPI1 was busy"],
   ["divider_changed", "changed in the middle of a transfer"],
+  ["sck_pad_slow", "SCK's pad (PA5) is set too slow for a bus clock above 75 MHz"],
+  ["wfi_without_isb", "no ISB follows a WFI"],
   ["spi_pin_unset", "PA6 not set to AF5"],
   ["spi_wrong_mode", "not an enabled 8-bit master in mode 0"],
   ["read_past_register", "past the end of the radio's register 00:00"],

@@ -59,7 +59,7 @@
 #define SPI_MASTER 0x344
 #define SELECT() (GPIOB_BSRR = 1 << 22)
 #define DESELECT() (GPIOB_BSRR = 1 << 6)
-#define WFI() __asm volatile("wfi")
+#define WFI() __asm volatile("wfi\n isb")
 
 // What a program leaves for its test to read.
 extern volatile uint32_t results[8];

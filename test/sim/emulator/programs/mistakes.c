@@ -45,6 +45,15 @@ void divider_changed(void) {
   SPI_CR1 = SPI_MASTER | 4 << 3;
 }
 
+void sck_pad_slow(void) {
+  set_up();
+  GPIOA_OSPEEDR = (GPIOA_OSPEEDR & ~0xC00u) | 0x400;
+  SELECT();
+  transfer(0);
+}
+
+void wfi_without_isb(void) { __asm volatile("wfi"); }
+
 void spi_pin_unset(void) {
   set_up();
   GPIOA_AFRL = 0x50507700;
