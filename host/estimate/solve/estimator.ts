@@ -6,6 +6,7 @@ import { isPaired } from "../../base/range-kind.js";
 import { isSample } from "../../base/readings.js";
 import type { Anchor, Fix, Range, Reading, Sample, Warn, Warning } from "../../base/types.js";
 import { Banks } from "../../core/bank.js";
+import { RelativeEstimator } from "../relative/estimator.js";
 import { DisagreementWatch } from "./disagreement.js";
 import { FilteredMethod } from "./filtered.js";
 import { Vector } from "./linear.js";
@@ -28,6 +29,8 @@ export interface SolveOptions extends RegionOptions {
   method?: MethodName;
   /** A core whose bank filters every range, in place of the built-in one and of the anchors' own results. */
   core?: WebAssembly.Module;
+  /** The ranges are between moving nodes. `anchors` are those whose positions are known, and may be none. */
+  relative?: boolean;
   warn?: Warn;
 }
 
@@ -250,6 +253,10 @@ export function createEstimator(options: SolveOptions): Estimator {
   const { method = "filtered", heightM = 0, warn = () => {} } = options;
   if (!METHODS.includes(method)) throw new InputError(`unknown method "${method}"; use one of ${METHODS.join(", ")}`);
   if (!Number.isFinite(heightM)) throw new InputError(`the tags' height must be a number, not ${heightM}`);
+  if (options.relative) {
+    if (method !== "filtered") throw new InputError(`relative positions have only the method filtered, not ${method}`);
+    return new RelativeEstimator(options, warn);
+  }
   if (options.core && givesVelocity(method)) {
     const message = `the ${method} works on raw ranges, so the given core's bank only helps it to find the tag`;
     warn({ code: "bank-unused", message });

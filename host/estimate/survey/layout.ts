@@ -11,7 +11,7 @@ const AXIS_SHARE = 0.5;
  */
 export function roughLayout(
   count: number,
-  pairs: readonly Pair[],
+  pairs: readonly Omit<Pair, "noiseM">[],
   heightsM?: readonly number[],
 ): number[][] | undefined {
   const apartM = Array.from({ length: count }, (_, row) =>
