@@ -12,7 +12,7 @@ import { isOnLink, type LinkChoice, type Samples, samplesAt } from "../estimate/
 import { CaptureRecorder } from "../files/capture.js";
 import { inputName } from "../files/input.js";
 import { readLog } from "../files/log.js";
-import { MAX_UNITLESS_RANGE_M } from "../files/ranges.js";
+import { MAX_UNITLESS_RANGE_M } from "../files/range-unit.js";
 import { readSamples } from "../files/samples.js";
 import { samplesWriter } from "../files/writers.js";
 import { type LogFlags, logOptionsOf } from "./kits.js";

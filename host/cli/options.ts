@@ -105,7 +105,11 @@ export async function loadSolveOptions(flags: SolveFlags, mayLackAnchors = false
   const path = flags.site ?? flags.anchors;
   if (path === undefined && !mayLackAnchors) throw new UsageError(NO_ANCHORS);
   const site = flags.site === undefined ? undefined : await readSite(flags.site, printWarning);
-  const anchors = site ? anchorsOf(site) : path === undefined ? [] : await readAnchors(path, printWarning);
+  const anchors = site
+    ? anchorsOf(site)
+    : path === undefined
+      ? []
+      : await readAnchors(path, printWarning, { twoD: flags["2d"] === true });
   const calibration = await addCalibrationFiles(site?.calibration ?? { paths: [] }, flags.calibration);
   const options = {
     anchors,

@@ -3,7 +3,10 @@ import { distanceM, median } from "../base/numbers.js";
 import type { Anchor, Warn } from "../base/types.js";
 import { ANCHOR, X, Y, Z } from "./columns.js";
 import { openInput } from "./input.js";
-import type { Column } from "./table/header.js";
+import { headLines } from "./lines.js";
+import { recognise } from "./recognise.js";
+import { type Column, countHeaderCandidates, matchHeader, matchHeaderOfData } from "./table/header.js";
+import type { UnnamedAnchor } from "./unnamed-anchors.js";
 import { quote, RowMistake } from "./table/mistake.js";
 import { readWholeTable } from "./table/reader.js";
 import type { Row } from "./table/row.js";
@@ -24,19 +27,67 @@ function medianSpacingM(anchors: readonly Anchor[]): number {
   return median(anchors.slice(1).map((anchor, index) => distanceM(anchor, anchors[index])));
 }
 
-/** Reads a table of `anchor,x_m,y_m,z_m`. */
-export async function readAnchors(path: string, warn: Warn = () => {}): Promise<Anchor[]> {
-  const input = openInput(path);
+interface AnchorsLayout {
+  columns: Column[];
+  headerLine?: number;
+}
+
+/** In a table of anchors, these can only be the id. */
+const OTHER_ID: Column = {
+  ...ID,
+  aliases: [
+    ...ID.aliases,
+    ..."anchorname label beacon beaconid node nodeid device deviceid address addr macaddress mac uid no nr number index".split(
+      " ",
+    ),
+  ],
+};
+const LOOSE_COLUMNS = [
+  [OTHER_ID, X, Y, HEIGHT],
+  [X, Y, HEIGHT],
+  [OTHER_ID, X, Y],
+  [X, Y],
+];
+
+function findLayout(head: Buffer, isWhole: boolean): AnchorsLayout | undefined {
+  const lines = headLines(head, isWhole);
+  const candidates = lines.slice(0, countHeaderCandidates(lines));
+  const whole = candidates.findIndex((line) => matchHeader(line, [ID, X, Y, Z]).missing.length === 0);
+  if (whole >= 0) return { columns: [ID, X, Y, Z] };
+  for (const at of isWhole ? candidates.keys() : []) {
+    const columns = LOOSE_COLUMNS.find((columns) => matchHeaderOfData(lines, at, columns));
+    if (columns) return { columns, headerLine: at + 1 };
+  }
+  return undefined;
+}
+
+/** Reads a table of `anchor,x_m,y_m,z_m`. With no ids, the rows count from 0. With `twoD`, z may be left out. */
+export async function readAnchors(path: string, warn: Warn = () => {}, { twoD = false } = {}): Promise<Anchor[]> {
+  const { found: layout = { columns: [ID, X, Y, Z] }, input } = await recognise(openInput(path), findLayout, warn);
+  const [id, z] = [
+    [ID, OTHER_ID],
+    [Z, HEIGHT],
+  ].map((kind) => kind.find((column) => layout.columns.includes(column)));
   const ids = new Set<string>();
   let hasUnit = false;
-  function parse(row: Row): Anchor {
-    const anchor = { id: row.id(ID), xM: row.number(X), yM: row.number(Y), zM: row.number(Z) };
+  function parse(row: Row): Anchor | UnnamedAnchor {
+    if (!z && !twoD)
+      throw new RowMistake("there is no column z_m; add the anchors' heights, or solve in their plane with --2d");
+    if (!z) row.warn("no-z-column", "there is no z column, so every anchor is taken to be at z = 0");
+    if (!id) row.warn("no-id-column", "there is no anchor column, so the rows are anchors 0, 1, 2 and so on");
+    const anchor = {
+      id: id ? row.id(id) : `${ids.size}`,
+      xM: row.number(X),
+      yM: row.number(Y),
+      zM: z ? row.number(z) : 0,
+    };
     checkId(anchor.id, ids);
     ids.add(anchor.id);
     hasUnit = row.hasUnit(X);
-    return anchor;
+    return id ? anchor : { ...anchor, isUnnamed: true };
   }
-  const anchors = await readWholeTable(input, { columns: [ID, X, Y, Z], isLog: false, parse }, warn);
+  const noHeaderAdvice = ". The header is a line above the rows that names their columns";
+  const anchors = await readWholeTable(input, { ...layout, noHeaderAdvice, isLog: false, parse }, warn);
   const spacingM = medianSpacingM(anchors);
   if (!hasUnit && spacingM > MAX_UNITLESS_SPACING_M) {
     throw new InputError(

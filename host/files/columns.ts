@@ -3,7 +3,12 @@ import type { Column } from "./table/header.js";
 import { quote, RowMistake } from "./table/mistake.js";
 import type { Row } from "./table/row.js";
 
-export const TIME: Column = { name: "time_s", quantity: "time", aliases: ["time", "timestamp", "t"] };
+export const TIME: Column = {
+  name: "time_s",
+  quantity: "time",
+  aliases: ["time", "timestamp", "t", "stamp", "datetime"],
+};
+export const OPTIONAL_TIME: Column = { ...TIME, optional: true };
 export const TAG: Column = { name: "tag", quantity: "id", aliases: ["tag", "tagid"] };
 export const OPTIONAL_TAG: Column = { ...TAG, optional: true };
 /** The tag of a log that names none. */

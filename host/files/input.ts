@@ -83,25 +83,3 @@ export async function peek(
   }
   return { head, input: { name, chunks: replay() } };
 }
-
-/** A capture or a kit's log may begin with noise or a long banner: this is 90 s of it at 115,200 baud. */
-const MAX_HEAD_BYTES = 1 << 20;
-/** Up to here the head is judged at every chunk, so that a slow pipe starts at once. */
-const EAGER_HEAD_BYTES = 16_384;
-
-/** Reads until `judge` finds what the input is, or gives up. `isWhole` says that the input ends with this head. */
-export async function recognise<Kind>(
-  original: Input,
-  judge: (head: Buffer, isWhole: boolean) => Kind | undefined,
-): Promise<{ found?: Kind; head: Buffer; input: Input }> {
-  let found: Kind | undefined;
-  let judgedBytes = 0;
-  const { head, input } = await peek(original, (head) => {
-    const isFull = head.length >= MAX_HEAD_BYTES;
-    if (!isFull && head.length > EAGER_HEAD_BYTES && head.length < 2 * judgedBytes) return false;
-    judgedBytes = head.length;
-    found = judge(head, false);
-    return isFull || found !== undefined;
-  });
-  return { found: found ?? (head.length < MAX_HEAD_BYTES ? judge(head, true) : undefined), head, input };
-}

@@ -20,12 +20,6 @@ const SIGNATURE_BYTES = 4;
 /** In the environment, since a code page belongs to a computer and so holds for all its files. */
 const CODE_PAGE_VARIABLE = "UWBLOC_CODE_PAGE";
 
-const FOREIGN_SIGNATURES: Record<string, string> = {
-  "504b0304": "a workbook or ZIP archive; save or unpack it as CSV",
-  d0cf11e0: "an Excel workbook; save it as CSV",
-  "1f8b08": "compressed with gzip; unpack it first",
-};
-
 export function utf16Encoding(head: Buffer): string | undefined {
   if ((head[0] === 0xff && head[1] === 0xfe) || (head[0] && head[1] === 0 && head[2] && head[3] === 0))
     return "utf-16le";
@@ -36,13 +30,9 @@ export function utf16Encoding(head: Buffer): string | undefined {
 
 async function* withoutUtf16(original: Input): AsyncGenerator<Uint8Array> {
   const { head, input } = await peek(original, (head) => head.length >= SIGNATURE_BYTES);
-  const signature = head.toString("hex", 0, SIGNATURE_BYTES);
-  const foreign = Object.entries(FOREIGN_SIGNATURES).find(([start]) => signature.startsWith(start));
   const encoding = utf16Encoding(head);
   const decoder = encoding && new TextDecoder(encoding);
   for await (const chunk of input.chunks) {
-    // Thrown inside the loop, which then closes the file.
-    if (foreign) throw new InputError(`${input.name} is ${foreign[1]}`);
     yield decoder ? Buffer.from(decoder.decode(chunk, { stream: true })) : chunk;
   }
 }

@@ -4,107 +4,193 @@ import type { Source } from "../base/pipeline.js";
 import type { Anchor, Range, Warn } from "../base/types.js";
 import { AnchorNames } from "./anchor-names.js";
 import { looksLikeCapture, readCapture } from "./capture.js";
-import { closeInput, type Input, openInput, recognise } from "./input.js";
+import { countDataColumns, describeForeign, firstLines, showFirstLine } from "./describe.js";
+import { closeInput, type Input, inputName, openInput } from "./input.js";
 import { DWM1001_POSITION } from "./kits/dwm1001.js";
 import { readKitLog } from "./kits/file.js";
 import { parseKitLine } from "./kits/line.js";
 import { headLines } from "./lines.js";
-import { closestLayout, readRanges } from "./ranges.js";
+import { findListLayout, type ListLayout, pairsIdsWithRanges, readListTable } from "./list-table.js";
+import type { FieldChoice } from "./message-ranges.js";
+import {
+  closestLayout,
+  findLayout,
+  findLooseLayout,
+  LOOSE_LAYOUTS,
+  type RangeLayout,
+  readRanges,
+  requiredColumns,
+} from "./ranges.js";
+import { recognise } from "./recognise.js";
 import { splitEveryWay } from "./table/cells.js";
-import { countHeaderCandidates } from "./table/header.js";
+import { type Column, countHeaderCandidates, matchHeader, matchHeaderOfData } from "./table/header.js";
 import type { TableHints } from "./table/reader.js";
-import { findAnchorColumns, isNumeric, readWideTable } from "./wide.js";
+import { areUnnamed, numberByRow } from "./unnamed-anchors.js";
+import { spreadWholeSeconds } from "./whole-seconds.js";
+import { findAnchorColumns, readWideTable } from "./wide.js";
 
-export interface LogOptions extends TableHints {
+export interface LogOptions extends TableHints, FieldChoice {
   /** With these, a range table's row for any other anchor is an error, and a wide table's columns can be found. */
   anchors?: readonly Anchor[];
-  /** Rounds a second, for another kit's log or a wide table. It overrides their own times. */
+  /** Rounds a second, for another kit's log or a wide table, whose own times it overrides, or a table with no times. */
   rateHz?: number;
   warn?: Warn;
 }
 
 type Read = (input: Input) => Source;
-type Settings = LogOptions & { warn: Warn };
+type Settings = LogOptions & { warn: Warn; names: AnchorNames };
 
-function warnOfUnused(input: Input, warn: Warn, flags: Record<string, unknown>): void {
-  for (const [flag, value] of Object.entries(flags)) {
-    if (value !== undefined)
-      warn({ code: "unused-flag", message: `${flag} has no effect on a log such as ${input.name}` });
-  }
-}
+const FLAGS = {
+  rateHz: "--rate",
+  unit: "--unit",
+  labels: "--columns",
+  rangeField: "--range-field",
+  anchorField: "--anchor-field",
+  tagField: "--tag-field",
+};
+const GUIDE = "docs/use/other-kits.md";
 
-function findTable(readings: string[][], names: AnchorNames, settings: Settings): Read | undefined {
-  const { warn, anchors, labels, unit, rateHz } = settings;
-  const { layout, isWhole } = closestLayout(readings);
-  if (isWhole) {
-    return (input) => {
-      warnOfUnused(input, warn, { "--rate": rateHz });
-      return readRanges(input, warn, anchors, { labels, unit }, layout);
-    };
-  }
-  const columns = readings
-    .map((cells) => findAnchorColumns(cells, names, labels !== undefined))
-    .reduce((most, found) => (found.length > most.length ? found : most), []);
-  return columns.length > 0
-    ? (input) => readWideTable(input, warn, columns, { labels, unit, rateHz, anchors })
-    : undefined;
-}
-
-function findReader(head: Buffer, isWhole: boolean, names: AnchorNames, settings: Settings): Read | undefined {
-  const { warn, labels, unit, rateHz } = settings;
-  if (looksLikeCapture(head)) {
-    return (input) => {
-      warnOfUnused(input, warn, { "--rate": rateHz, "--unit": unit, "--columns": labels });
-      return readCapture(input.chunks, input.name, warn);
-    };
-  }
-  const lines = headLines(head, isWhole);
-  const candidates = countHeaderCandidates(lines);
-  for (const [index, line] of lines.entries()) {
-    if (parseKitLine(line)?.round) {
-      return (input) => {
-        warnOfUnused(input, warn, { "--unit": unit, "--columns": labels });
-        return readKitLog(input, warn, settings);
-      };
+/** A reader that takes only some of the flags, and warns of the others. */
+function taking(used: readonly (keyof typeof FLAGS)[], settings: Settings, read: Read): Read {
+  return (input) => {
+    for (const [option, flag] of Object.entries(FLAGS) as [keyof typeof FLAGS, string][]) {
+      if (used.includes(option) || settings[option] === undefined) continue;
+      settings.warn({ code: "unused-flag", message: `${flag} has no effect on a log such as ${input.name}` });
     }
-    const mayBeHeader = !labels && index < candidates && /\p{L}/u.test(line);
-    const table = mayBeHeader && findTable(splitEveryWay(line), names, settings);
+    return read(input);
+  };
+}
+
+function longTable(layout: RangeLayout, settings: Settings, headerLine?: number): Read {
+  const { warn, anchors, labels, unit, rateHz } = settings;
+  return taking(layout.time ? ["unit", "labels"] : ["unit", "labels", "rateHz"], settings, (input) =>
+    readRanges(input, warn, anchors, { labels, unit, rateHz, headerLine }, layout),
+  );
+}
+
+function wideTable(columns: Column[], settings: Settings, headerLine?: number): Read {
+  const { warn, anchors, labels, unit, rateHz } = settings;
+  return taking(["unit", "labels", "rateHz"], settings, (input) =>
+    readWideTable(input, warn, columns, { labels, unit, rateHz, anchors, headerLine }),
+  );
+}
+
+function listTable(layout: ListLayout | undefined, settings: Settings): Read | undefined {
+  const used = ["unit", "rateHz", "rangeField", "anchorField", "tagField"] as const;
+  return layout && taking(used, settings, (input) => readListTable(input, settings.warn, layout, settings));
+}
+
+const longest = (lists: Column[][]): Column[] =>
+  lists.reduce((most, list) => (list.length > most.length ? list : most));
+
+/** By the names that the user gave. */
+function findNamedTable(labels: string[], settings: Settings): Read | undefined {
+  const layout = findLayout(labels) ?? findLooseLayout(labels);
+  if (layout) return longTable(layout, settings);
+  const columns = findAnchorColumns(labels, settings.names, "given");
+  return columns.length > 0 ? wideTable(columns, settings) : undefined;
+}
+
+/** By a header that is beyond doubt. */
+function findPlainTable(lines: string[], at: number, settings: Settings): Read | undefined {
+  const readings = splitEveryWay(lines[at]);
+  const layout = readings.map(findLayout).find(Boolean);
+  const columns = longest(readings.map((cells) => findAnchorColumns(cells, settings.names, "plain")));
+  if (!layout && columns.length === 0) return undefined;
+  // Lists may stand under a range table's header, and `ranges0` or `id1,range1` names no anchor.
+  const isNoAnchor = ({ name }: Column): boolean => /^s\d/.test(name) && !settings.names.find(name);
+  const mayHoldLists = layout || readings.some(pairsIdsWithRanges) || columns.every(isNoAnchor);
+  const lists = mayHoldLists ? listTable(findListLayout(lines, at, settings), settings) : undefined;
+  return lists ?? (layout ? longTable(layout, settings) : wideTable(columns, settings));
+}
+
+/** By a header that a title could pass for, and so needs rows of data below it. */
+function findLooseTable(lines: string[], at: number, settings: Settings): Read | undefined {
+  const lists = findListLayout(lines, at, settings);
+  if (lists?.hasIds) return listTable(lists, settings);
+  const layout = LOOSE_LAYOUTS.find((layout) => matchHeaderOfData(lines, at, requiredColumns(layout)));
+  if (layout) return longTable(layout, settings, at + 1);
+  const columns = longest(splitEveryWay(lines[at]).map((cells) => findAnchorColumns(cells, settings.names, "loose")));
+  // Columns dis0 to dis3 beside anchors 1 to 4 are a list, though three of them have an anchor's number.
+  const isWide =
+    columns.length > 1 &&
+    (!lists ||
+      (columns.length >= (settings.anchors?.length ?? 0) &&
+        columns.every(({ name }) => settings.names.isEmpty || settings.names.find(name))));
+  return isWide && matchHeaderOfData(lines, at, columns)
+    ? wideTable(columns, settings, at + 1)
+    : listTable(lists, settings);
+}
+
+/** Of the lines with words in them. Few titles are longer, and each line is costly to try. */
+const MAX_LOOSE_HEADERS = 50;
+
+function findReader(head: Buffer, isWhole: boolean, settings: Settings): Read | undefined {
+  const { warn, labels } = settings;
+  if (looksLikeCapture(head)) return taking([], settings, (input) => readCapture(input.chunks, input.name, warn));
+  const lines = headLines(head, isWhole);
+  const candidates = labels ? 0 : countHeaderCandidates(lines);
+  const worded: number[] = [];
+  for (const [index, line] of lines.entries()) {
+    if (parseKitLine(line)?.round) return taking(["rateHz"], settings, (input) => readKitLog(input, warn, settings));
+    if (index >= candidates || !/\p{L}/u.test(line)) continue;
+    const table = findPlainTable(lines, index, settings);
+    if (table) return table;
+    worded.push(index);
+  }
+  if (labels) return lines.length > 0 ? findNamedTable(labels, settings) : undefined;
+  for (const at of worded.slice(0, MAX_LOOSE_HEADERS)) {
+    const table = findLooseTable(lines, at, settings);
     if (table) return table;
   }
-  return labels && lines.length > 0 ? findTable([labels], names, settings) : undefined;
+  return undefined;
 }
 
-/** Why the lines are no log, where that is clearer than the table reader's list of missing columns. */
-function explain(lines: string[], { labels }: LogOptions): string | undefined {
+/** Why the head is no log, where that is clearer than the table reader's list of missing columns. */
+function explain(head: Buffer, { labels }: LogOptions): string | undefined {
+  const foreign = describeForeign(head);
+  if (foreign) return `${foreign}. ${GUIDE} lists the logs that can be read`;
+  const lines = headLines(head, true);
   if (lines.length > 0 && labels) return "cannot be read, as --columns names no anchor and no range column";
-  const [first = ""] = lines.filter((line) => !/^\s*(?:#|$)/.test(line));
   if (lines.some((line) => DWM1001_POSITION.test(line))) {
     return "holds a DWM1001's positions but no ranges; log les or lec from the tag itself";
   }
   const kit = lines.map(parseKitLine).find(Boolean)?.kit;
-  if (kit) return `looks like ${kit.name} output, but has no whole line of it; see docs/use/other-kits.md`;
-  const cells = splitEveryWay(first).find((cells) => cells.length > 2 && cells.every(isNumeric));
-  return (
-    cells &&
-    `has no header, so its ${cells.length} columns and their units are unknown; ` +
-      "name them in order, as in --columns time_ms,tag,A0,A1,A2,A3 --unit mm"
-  );
+  if (kit) return `looks like ${kit.name} output, but has no whole line of it; ${showFirstLine(head)}; see ${GUIDE}`;
+  const first = firstLines(head);
+  const count = countDataColumns(first);
+  if (count > 0 && countDataColumns(first.slice(0, 1)) === count) {
+    return (
+      `has no header, so its ${count} columns and their units are unknown; ${showFirstLine(head)}. Name them in order, ` +
+      "as in --columns time_ms,tag,A0,A1,A2,A3 --unit mm, or --columns time_s,anchor,range_m"
+    );
+  }
+  const hasHeader = first.some((line) => matchHeader(line, requiredColumns(LOOSE_LAYOUTS[0])).fields.length > 1);
+  if (count > 0 || hasHeader || first.length === 0) return undefined;
+  return `is not a known format; ${showFirstLine(head)}. ${GUIDE} lists the logs that can be read`;
 }
 
-/** Streams the ranges of a range table, a capture, a wide table or another kit's log. The path `-` is standard input. */
-export async function* readLog(path: string, options: LogOptions = {}): AsyncGenerator<readonly Range[]> {
-  const { anchors, unit, warn = () => {} } = options;
-  const names = new AnchorNames(anchors ?? []);
-  const { found, head, input } = await recognise(openInput(path), (head, isWhole) =>
-    findReader(head, isWhole, names, { ...options, warn }),
-  );
-  if (found) return yield* found(input);
-  const lines = headLines(head, true);
-  const cause = explain(lines, options);
+async function* readAsWritten(path: string, settings: Settings): AsyncGenerator<readonly Range[]> {
+  const { anchors, unit, warn } = settings;
+  const judge = (head: Buffer, isWhole: boolean): Read | undefined => findReader(head, isWhole, settings);
+  const { found, head, input } = await recognise(openInput(path), judge, warn);
+  if (found) return yield* looksLikeCapture(head) ? found(input) : spreadWholeSeconds(found(input), input.name, warn);
+  const cause = explain(head, settings);
   if (cause === undefined) {
-    const { layout } = closestLayout(lines.slice(0, countHeaderCandidates(lines)).flatMap(splitEveryWay));
+    // The table reader says what is wrong with the header, or with the rows under it.
+    const lines = headLines(head, true);
+    const headers = lines.slice(0, countHeaderCandidates(lines)).flatMap(splitEveryWay);
+    const layout = headers.slice(0, MAX_LOOSE_HEADERS).map(findLooseLayout).find(Boolean) ?? closestLayout(headers);
     return yield* readRanges(input, warn, anchors, { unit }, layout);
   }
   await closeInput(input);
   throw new InputError(`${input.name} ${cause}`);
+}
+
+/** Streams the ranges of a table, a workbook, a capture, another kit's log or a ROS bag. The path `-` is standard input. */
+export async function* readLog(path: string, options: LogOptions = {}): AsyncGenerator<readonly Range[]> {
+  const { anchors = [], warn = () => {} } = options;
+  const named = areUnnamed(anchors) ? [] : anchors;
+  const log = readAsWritten(path, { ...options, anchors: named, warn, names: new AnchorNames(named) });
+  yield* named === anchors ? log : numberByRow(log, anchors.length, inputName(path), warn);
 }

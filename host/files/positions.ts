@@ -1,14 +1,16 @@
 import { InputError } from "../base/errors.js";
 import type { Position, Warn } from "../base/types.js";
 import { DEFAULT_TAG, OPTIONAL_TAG, TIME, TimeOrder, X, Y, Z } from "./columns.js";
-import { type Input, openInput, recognise } from "./input.js";
+import { type Input, openInput } from "./input.js";
 import { headLines } from "./lines.js";
 import { findMocapFormat, readMocap } from "./mocap/reader.js";
+import { recognise } from "./recognise.js";
 import { splitCells } from "./table/cells.js";
 import { countHeaderCandidates, matchHeader } from "./table/header.js";
 import { quote } from "./table/mistake.js";
-import { readWholeTable } from "./table/reader.js";
+import { readTable } from "./table/reader.js";
 import type { Row } from "./table/row.js";
+import { spreadWholeSeconds } from "./whole-seconds.js";
 
 export interface PositionsOptions {
   /** The file's axis that points up. Default: y in a Motive export, otherwise z. */
@@ -32,7 +34,7 @@ function isTumRow(line: string): boolean {
   return norm === 0 || Math.abs(norm - 1) < QUATERNION_TOLERANCE;
 }
 
-function readPositionsTable(input: Input, warn: Warn, labels?: string[]): Promise<Position[]> {
+async function readPositionsTable(input: Input, warn: Warn, labels?: string[]): Promise<Position[]> {
   const order = new TimeOrder();
 
   function parse(row: Row): Position | undefined {
@@ -49,7 +51,10 @@ function readPositionsTable(input: Input, warn: Warn, labels?: string[]): Promis
     return undefined;
   }
 
-  return readWholeTable(input, { columns: COLUMNS, labels, isLog: true, parse }, warn);
+  const table = readTable(input, { columns: COLUMNS, labels, isLog: true, parse }, warn);
+  const batches: (readonly Position[])[] = [];
+  for await (const batch of spreadWholeSeconds(table, input.name, warn)) batches.push(batch);
+  return batches.flat();
 }
 
 function findFormat(head: Buffer, isWhole: boolean): ReturnType<typeof findMocapFormat> | "table" | "tum" {
@@ -95,7 +100,7 @@ export async function readPositions(
   warn: Warn = () => {},
   options: PositionsOptions = {},
 ): Promise<Position[]> {
-  const { found, input } = await recognise(openInput(path), findFormat);
+  const { found, input } = await recognise(openInput(path), findFormat, warn);
   const mocap = typeof found === "object" ? found : undefined;
   let positions = await (mocap
     ? readMocap(input, mocap, warn)

@@ -1,6 +1,9 @@
 import type { Anchor, Range, RangeKind, Warn } from "../base/types.js";
-import { ANCHOR, TAG, TIME, TimeOrder, TimeUnitCheck } from "./columns.js";
+import { AnchorNames, withoutDecimals } from "./anchor-names.js";
+import { ANCHOR, DEFAULT_TAG, TAG, TIME, TimeOrder, TimeUnitCheck } from "./columns.js";
 import type { Input } from "./input.js";
+import { RangeUnitCheck, UNIT_ADVICE } from "./range-unit.js";
+import { SteadyRate } from "./steady-rate.js";
 import { type Column, matchLabels } from "./table/header.js";
 import { quote, RowMistake } from "./table/mistake.js";
 import { readTable, type TableHints } from "./table/reader.js";
@@ -26,23 +29,51 @@ const ANCHOR_B: Column = { name: "anchor_b", quantity: "id", aliases: ["anchorb"
 /** The table of one kind of range. */
 export interface RangeLayout {
   kind?: RangeKind;
+  /** Each is left out for a table that has no such column. */
+  time?: Column;
+  tag?: Column;
   anchorA?: Column;
   anchor: Column;
   value: Column;
 }
 
-const LAYOUTS: RangeLayout[] = [
-  { anchor: ANCHOR, value: RANGE },
-  { kind: "one-way", anchor: ANCHOR, value: ONE_WAY },
-  { kind: "difference", anchorA: ANCHOR_A, anchor: ANCHOR_B, value: DIFFERENCE },
-  { kind: "sum", anchorA: ANCHOR_A, anchor: ANCHOR_B, value: SUM },
-];
+const LAYOUTS = (
+  [
+    { anchor: ANCHOR, value: RANGE },
+    { kind: "one-way", anchor: ANCHOR, value: ONE_WAY },
+    { kind: "difference", anchorA: ANCHOR_A, anchor: ANCHOR_B, value: DIFFERENCE },
+    { kind: "sum", anchorA: ANCHOR_A, anchor: ANCHOR_B, value: SUM },
+  ] as const
+).map((layout): RangeLayout => ({ time: TIME, tag: TAG, ...layout }));
+
+const alsoNamed = (column: Column, names: string): Column => ({
+  ...column,
+  aliases: [...column.aliases, ...names.split(" ")],
+});
+
+/** Names that may mean something else, so they count only in a table that has no plainer ones. */
+const OTHER_TAG = alsoNamed(TAG, "tagname requesterid requester initiatorid initiator sourceid fromid from");
+const OTHER_ANCHOR = alsoNamed(
+  ANCHOR,
+  "anchorname anchoraddress anchoraddr ancid beacon beaconid responderid responder destinationid remoteid toid to " +
+    "macaddress mac address addr id frameid",
+);
+const OTHER_RANGE = alsoNamed(RANGE, "dis ranges distances");
+
+/** What other loggers write: other names, and perhaps no time or no tag. The layouts that find more come first. */
+export const LOOSE_LAYOUTS = LAYOUTS.flatMap((layout) => {
+  const anchor = layout.anchorA ? layout.anchor : OTHER_ANCHOR;
+  const value = layout.kind ? layout.value : OTHER_RANGE;
+  return [TIME, undefined].flatMap((time) =>
+    [OTHER_TAG, undefined].map((tag): RangeLayout => ({ ...layout, time, tag, anchor, value })),
+  );
+});
 
 export const layoutOf = (kind: RangeKind | undefined): RangeLayout =>
   LAYOUTS.find((layout) => layout.kind === kind) as RangeLayout;
 
-export function requiredColumns({ anchorA, anchor, value }: RangeLayout): Column[] {
-  return [TIME, TAG, ...(anchorA ? [anchorA] : []), anchor, value];
+export function requiredColumns({ time, tag, anchorA, anchor, value }: RangeLayout): Column[] {
+  return [time, tag, anchorA, anchor, value].filter((column) => column !== undefined);
 }
 
 function columnsOf(layout: RangeLayout): Column[] {
@@ -50,24 +81,24 @@ function columnsOf(layout: RangeLayout): Column[] {
   return [...requiredColumns(layout), ...optional];
 }
 
-/** Beyond the radio's reach indoors, so a larger number with no unit is more likely centimetres or millimetres. */
-export const MAX_UNITLESS_RANGE_M = 200;
-
-export function checkRangeUnit(row: Row, column: Column, rangeM: number): void {
-  if ((column === DIFFERENCE ? Math.abs(rangeM) : rangeM) <= MAX_UNITLESS_RANGE_M || row.hasUnit(column)) return;
-  const [name] = column.aliases;
-  throw new RowMistake(
-    `a range of ${rangeM} is unlikely to be in metres; name the column ${name}_mm, ${name}_cm or ${name}_m`,
-  );
+/** The layout whose columns the labels all name, in plain words. */
+export function findLayout(labels: string[]): RangeLayout | undefined {
+  return LAYOUTS.find((layout) => {
+    const { missing, fields } = matchLabels(labels, requiredColumns(layout), ",");
+    return missing.length === 0 && !fields.some(({ isPrefixed }) => isPrefixed);
+  });
 }
 
-/** The layout that one of the possible headers comes closest to, and whether that has all its columns. */
-export function closestLayout(headers: readonly string[][]): { layout: RangeLayout; isWhole: boolean } {
+export function findLooseLayout(labels: string[]): RangeLayout | undefined {
+  return LOOSE_LAYOUTS.find((layout) => matchLabels(labels, requiredColumns(layout), ",").missing.length === 0);
+}
+
+/** The layout that one of the possible headers comes closest to. */
+export function closestLayout(headers: readonly string[][]): RangeLayout {
   const missing = LAYOUTS.map((layout) =>
     Math.min(...headers.map((labels) => matchLabels(labels, requiredColumns(layout), ",").missing.length)),
   );
-  const least = Math.min(...missing);
-  return { layout: LAYOUTS[missing.indexOf(least)], isWhole: least === 0 };
+  return LAYOUTS[missing.indexOf(Math.min(...missing))];
 }
 
 const NO_HEADER_ADVICE = ". For other names, or a column for each anchor, name the columns in order with --columns";
@@ -77,24 +108,52 @@ export function readRanges(
   input: Input,
   warn: Warn,
   anchors?: readonly Anchor[],
-  hints: TableHints = {},
+  { rateHz, ...hints }: TableHints & { rateHz?: number; headerLine?: number } = {},
   layout = layoutOf(undefined),
 ): AsyncIterable<Range[]> {
-  const anchorIds = anchors?.length ? new Set(anchors.map(({ id }) => id)) : undefined;
+  const names = new AnchorNames(anchors ?? []);
+  const idsByCell = new Map(anchors?.map(({ id }) => [id, id]));
   const order = new TimeOrder();
   const timeUnit = new TimeUnitCheck(TIME);
+  const rangeUnit = new RangeUnitCheck();
+  const rate = new SteadyRate(rateHz, (code, cause) => warn({ code, message: `${input.name}: ${cause}` }));
+  const [word] = layout.value.aliases;
+  const unitAdvice = `name the column ${word}_mm, ${word}_cm or ${word}_m, or ${UNIT_ADVICE}`;
+  let hasFloatIds = false;
 
-  function checkKnown(anchor: string): void {
-    if (!anchorIds || anchorIds.has(anchor)) return;
-    throw new RowMistake(`unknown anchor ${quote(anchor)}; the anchors are ${quote([...anchorIds].join(", "))}`);
+  function anchorOf(row: Row, column: Column): string {
+    const cell = row.id(column);
+    const known = anchors?.length ? idsByCell.get(cell) : cell;
+    if (known !== undefined) return known;
+    const id = names.find(cell);
+    if (id === undefined) {
+      throw new RowMistake(
+        `unknown anchor ${quote(cell)}; the anchors are ${quote(anchors?.map(({ id }) => id).join(", ") ?? "")}`,
+      );
+    }
+    row.warn("assumed-ids", `anchor ${quote(cell)} is taken as ${quote(id)}, and others likewise`);
+    hasFloatIds ||= withoutDecimals(cell) !== cell;
+    idsByCell.set(cell, id);
+    return id;
   }
 
-  function parse(row: Row): Range {
+  function tagOf(row: Row): string {
+    if (layout.tag) return hasFloatIds ? withoutDecimals(row.id(layout.tag)) : row.id(layout.tag);
+    row.warn("no-tag-column", `there is no tag column, so every row is tag "${DEFAULT_TAG}"`);
+    return DEFAULT_TAG;
+  }
+
+  function parse(row: Row): Range | undefined {
+    const timeS = layout.time && row.timeS(layout.time);
+    const rangeM = row.number(layout.value);
+    const anchorA = layout.anchorA && anchorOf(row, layout.anchorA);
+    const anchor = anchorOf(row, layout.anchor);
+    const tag = tagOf(row);
     const range: Range = {
-      timeS: row.timeS(TIME),
-      tag: row.id(TAG),
-      anchor: row.id(layout.anchor),
-      rangeM: row.number(layout.value),
+      timeS: timeS ?? rate.ofPartS(tag, `${anchorA} ${anchor}`),
+      tag,
+      anchor,
+      rangeM,
       filteredM: row.optionalNumber(FILTERED),
       rxPowerDbm: row.optionalNumber(RX_POWER),
       fpPowerDbm: row.optionalNumber(FP_POWER),
@@ -102,17 +161,16 @@ export function readRanges(
       biasCalibrated: row.has(BIAS_CALIBRATED) ? Boolean(row.optionalNumber(BIAS_CALIBRATED)) : undefined,
     };
     if (layout.kind) range.kind = layout.kind;
-    if (layout.anchorA) checkKnown((range.anchorA = row.id(layout.anchorA)));
-    checkKnown(range.anchor);
+    if (anchorA !== undefined) range.anchorA = anchorA;
     if (range.kind === "difference" && range.anchorA === range.anchor) {
       throw new RowMistake(`a difference needs two anchors, but both are ${quote(range.anchor)}`);
     }
-    checkRangeUnit(row, layout.value, range.rangeM);
-    timeUnit.check(row, range.timeS);
+    if (layout.time) timeUnit.check(row, range.timeS);
     order.check(range.tag, range.timeS);
-    return range;
+    const size = layout.kind === "difference" ? Math.abs(rangeM) : rangeM;
+    return row.hasUnit(layout.value) || rangeUnit.admits(size, row, unitAdvice) ? range : undefined;
   }
 
-  const columns = columnsOf(layout);
-  return readTable(input, { ...hints, columns, noHeaderAdvice: NO_HEADER_ADVICE, isLog: true, parse }, warn);
+  const format = { ...hints, columns: columnsOf(layout), noHeaderAdvice: NO_HEADER_ADVICE, isLog: true, parse };
+  return rangeUnit.guard(readTable(input, format, warn), warn);
 }

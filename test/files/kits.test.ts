@@ -3,19 +3,9 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { InputError, UsageError } from "../../host/base/errors.js";
 import { packagePath } from "../../host/base/paths.js";
+import { parseKitLine } from "../../host/files/kits/line.js";
 import { createLogEstimator } from "../../host/files/kits/log-estimator.js";
-import { readLog } from "../../host/files/log.js";
-import { scratchFile } from "./scratch.js";
-
-const anchorsNamed = (...ids) => ids.map((id) => ({ id }));
-
-async function read(content, options = {}) {
-  const [ranges, warnings] = [[], []];
-  const warn = ({ message }) => warnings.push(message);
-  for await (const batch of readLog(scratchFile("log.txt", content), { ...options, warn })) ranges.push(...batch);
-  const brief = ranges.map(({ tag, anchor, rangeM }) => `${tag} ${anchor} ${rangeM}`);
-  return { ranges, brief, times: [...new Set(ranges.map(({ timeS }) => timeS))], warnings: warnings.join("\n") };
-}
+import { anchorsNamed, read } from "./reading.js";
 
 const LES = "0C01[0.00,-1.50,2.50]=2.69 0E15[6.00,0.00,0.50]=4.15 le_us=3000 est[2.00,1.00,1.00,90]";
 const mc = (clock) => `mc 01 000003e8 00000000 00000000 00000000 0001 01 ${clock} a0:0\n`;
@@ -35,9 +25,70 @@ describe("kits' lines", () => {
       "AT+RANGE=tid:4,mask:03,seq:9,range:(150,275,0),rssi:(-70.5,-80.1,0.00),ancid:(12,5,-1)",
       ["4 12 1.5", "4 5 2.75"],
     ],
+    ["mc 03 000003e8 000007d0 00000000 00000000 0010 20 0 t0:0", ["0 0 1", "0 1 2"]],
+    ["from: 17a2\t Range: 2.50 m\t RX power: -80.10 dBm", ["1 17A2 2.5"]],
+    ["From: 81, Range: 3.91m", ["1 81 3.91"]],
+    ["from:0x82 Range:1.25 RX power:-70", ["1 82 1.25"]],
+    ["from: 83 | Range = 150 cm", ["1 83 1.5"]],
+    [
+      'SESSION_INFO_NTF: {session_handle=1, n_measurements=2 [mac_address=0x0001, status="RX_TIMEOUT"]; ' +
+        '[mac_address=0x0002, status="SUCCESS", distance[cm]=91, RSSI[dBm]=-66.5]}',
+      ["1 0x0002 0.91"],
+    ],
+    [
+      '{"Block":3, "results":[{"Addr":"0x0001","Status":"Ok","D_cm":39},{"Addr":"0x0002","Status":"Err"}]}',
+      ["1 0x0001 0.39"],
+    ],
+    [
+      '{"utime": 5,"nrng": {"seq": 1,"mask": 3,"rng": ["8.088","1.320"],"uid": ["1946","5199"]}}',
+      ["1 1946 8.088", "1 5199 1.32"],
+    ],
+    ['{"utime": 5,"nrng": {"seq": 1,"mask": 1,"rng": [1069547520],"uid": [7]}}', ["1 7 1.5"]],
+    ['{"utime": 5,"seq": 1,"uid": 9,"ouid": [1,2],"rng": [1.5,2.5]}', ["9 1 1.5", "9 2 2.5"]],
+    [
+      '{"utime": 5, "twr": {"rng": "1.071","uid": "d22d"},"uid": "55a6", "diag": {"rssi": "-79.5"}}',
+      ["55a6 d22d 1.071"],
+    ],
+    ['{"utime": 5,"seq": 1,"uid": 4,"ouid": 6,"raz": [4.25,null,null]}', ["4 6 4.25"]],
   ])("%s", async (line, expected) => {
     expect((await read(`Booting\r\n${line}\r\nmr 0f 00000001\r\n`)).brief).toEqual(expected);
     expect((await read(Buffer.from(`\ufeff${line}`, "utf16le"))).brief).toEqual(expected);
+    const words = (separator) =>
+      line
+        .split(separator)
+        .map((word) => `'${word}'`)
+        .join(", ");
+    const lists = line.includes('"') ? [] : [`"[${words(line.startsWith("DIST") ? "," : /\s+/)}]"`];
+    const wrapped = [
+      `b'${line}\\r\\n'`,
+      `7,"${line.replaceAll('"', '""')}",0`,
+      JSON.stringify({ data: line }),
+      ...lists,
+    ];
+    for (const text of wrapped) expect((await read(`${text}\n`)).brief, text).toEqual(expected);
+    for (const [length] of [...line].entries()) {
+      const { round } = parseKitLine(line.slice(0, length)) ?? {};
+      const rangesM = round?.ranges.map(({ rangeM }) => rangeM).filter((rangeM) => rangeM > 0) ?? [];
+      if (!line.startsWith("mc"))
+        expect(expected.map((brief) => Number(brief.split(" ")[2]))).toEqual(expect.arrayContaining(rangesM));
+    }
+  });
+
+  test("a round of several lines has one time, from its stamp or from the rate", async () => {
+    const round = (stamp) =>
+      `${stamp}SESSION_INFO_NTF: {n_measurements=2\n [mac_address=0x0001, status="SUCCESS", distance[cm]=100];\n` +
+      ` [mac_address=0x000a, status="SUCCESS", distance[cm]=200]}\n`;
+    const { ranges, brief } = await read(round("") + round(""), { anchors: anchorsNamed("A1", "10") });
+    expect(brief).toEqual(["1 A1 1", "1 10 2", "1 A1 1", "1 10 2"]);
+    expect(ranges.map(({ timeS }) => timeS)).toEqual([0, 0, 0.1, 0.1]);
+    expect(await read(round("[1.5] ") + round("[1.7] "))).toMatchObject({ times: [1.5, 1.7], warnings: "" });
+    const single = ["81", "82", "81", "82", "82"].map((id) => `from: ${id} Range: 1.00 m\n`).join("");
+    expect((await read(single)).ranges.map(({ timeS }) => timeS)).toEqual([0, 0, 0.1, 0.1, 0.2]);
+  });
+
+  test("a range between two nodes that are printed alike goes to the one that is an anchor", async () => {
+    const line = '{"utime": 5,"seq": 1,"uid": 4,"ouid": 6,"raz": [4.25]}\n';
+    expect((await read(line, { anchors: anchorsNamed("4") })).brief).toEqual(["6 4 4.25"]);
   });
 
   test("a line that is cut anywhere gives no wrong range, and damage is counted", async () => {
@@ -140,6 +191,12 @@ describe("anchors from the log", () => {
     const { fixes, codes } = await solve(les("ABC") + les("ABC", shifted).repeat(2));
     expect(fixes.map(({ xM }) => Math.round(xM))).toEqual([2, 12]);
     expect(codes).toContain("anchor-moved");
+  });
+
+  test("anchors that were never set are named", async () => {
+    const origin = Object.fromEntries(Object.keys(PLACES).map((id) => [id, [0, 0]]));
+    await expect(solve(les("ABC", origin))).rejects.toThrow(/000A, 000B, 000C .*never set.*--anchors/);
+    expect((await solve(les("ABCD", { ...PLACES, "000D": [0, 0] }))).codes).toContain("unset-anchors");
   });
 
   test("a log with none asks for them", async () => {

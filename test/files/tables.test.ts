@@ -44,7 +44,7 @@ describe("bad input", () => {
     [`${HEADER}0,T,"A,1\n1,T,A,1`, "line 2: a quote is never closed"],
     [`${HEADER}0,T\x1b[2J,A,1\n`, 'tag "T\\u001b[2J" holds a control character'],
     [`${HEADER}2,T,A,1\n0,U,A,1\n1,T,A,1\n`, 'line 4: time runs backwards for tag "T"'],
-    [`${HEADER}1700000000000,T,A,1\n`, "time_ms"],
+    [`${HEADER}170000000000,T,A,1\n`, "time_ms"],
     [`${HEADER}01/02/2024 10:00,T,A,1\n`, "ISO 8601"],
     [`${HEADER}2024-02-30T10:00:00Z,T,A,1\n`, "ISO 8601"],
     ["time,tag,anchor,range\n0,T,A,4250\n", "range_mm"],
@@ -72,8 +72,10 @@ describe("bad input", () => {
     const anchors = `anchor,x,y,z\n${rows.replaceAll(/^0,(\d+),A/gm, "$1,0,0")}`;
     await expect(readAnchors(scratchFile("anchors.csv", anchors))).rejects.toThrow("the limit of 10000 anchors");
     await expect(read(`${HEADER}0,${"T".repeat(257)},A,1\n`)).rejects.toThrow("the limit of 256 characters");
-    await expect(read(`${`${"x".repeat(60_000)}\n`.repeat(2)}${HEADER}0,T,A,1\n`)).rejects.toThrow("no header");
-    await expect(read(`${"title\n".repeat(1001)}${HEADER}0,T,A,1\n`)).rejects.toThrow("no header");
+    await expect(read(`${`${"x".repeat(60_000)}\n`.repeat(2)}${HEADER}0,T,A,1\n`)).rejects.toThrow(
+      "not a known format",
+    );
+    await expect(read(`${"title\n".repeat(1001)}${HEADER}0,T,A,1\n`)).rejects.toThrow(/no header|not a known format/);
   });
 
   test.each([

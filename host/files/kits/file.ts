@@ -27,6 +27,7 @@ export async function* readKitLog(
   const damagedLines = { count: 0, first: Infinity };
   let waiting: (StampedRound & { lineNumber: number })[] = [];
   let clock: Clock | undefined;
+  let roundPrefix = "";
 
   function say(code: string, cause: string): void {
     if (!warnedCodes.has(code)) warn({ code, message: `${input.name}: ${cause}` });
@@ -62,7 +63,11 @@ export async function* readKitLog(
       }
       const { round, prefix } = parseKitLine(line) ?? {};
       if (prefix === undefined) continue;
-      if (round) waiting.push({ round, prefix, lineNumber: firstLineNumber + index });
+      // A logger that stamps each round, and not each of its lines, leaves the later lines bare.
+      const goesOn = round?.part === "middle" || round?.part === "last";
+      if (!goesOn || /\d/.test(prefix)) roundPrefix = prefix;
+      if (round)
+        waiting.push({ round: reader.orient(round), prefix: roundPrefix, lineNumber: firstLineNumber + index });
       else noteDamage(firstLineNumber + index);
     }
     if (clock || waiting.length >= ROUNDS_TO_CHOOSE_CLOCK) yield takeWaiting();

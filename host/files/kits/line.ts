@@ -3,12 +3,27 @@ import type { Anchor } from "../../base/types.js";
 import { AnchorNames } from "../anchor-names.js";
 import { DEFAULT_TAG } from "../columns.js";
 import { IdColumn } from "../table/ids.js";
+import { ARDUINO_DW1000 } from "./arduino-dw1000.js";
 import { DWM1001_LEC, DWM1001_LES } from "./dwm1001.js";
 import { MAKERFABS_LINKS, MAUWB_AT, MAUWB_JSON } from "./makerfabs.js";
+import { MYNEWT_NRNG, MYNEWT_TWR } from "./mynewt.js";
+import { QORVO_JSON, QORVO_SESSION } from "./qorvo.js";
 import type { Kit, KitRange, KitRound } from "./round.js";
 import { TREK1000_MC } from "./trek1000.js";
 
-const KITS = [DWM1001_LES, DWM1001_LEC, TREK1000_MC, MAKERFABS_LINKS, MAUWB_JSON, MAUWB_AT];
+const KITS = [
+  DWM1001_LES,
+  DWM1001_LEC,
+  TREK1000_MC,
+  MAKERFABS_LINKS,
+  MAUWB_JSON,
+  MAUWB_AT,
+  ARDUINO_DW1000,
+  QORVO_SESSION,
+  QORVO_JSON,
+  MYNEWT_NRNG,
+  MYNEWT_TWR,
+];
 /** Several times the longest line of any kit. Longer ones are not searched. */
 export const MAX_KIT_LINE_LENGTH = 4096;
 
@@ -20,14 +35,29 @@ export interface KitLine {
   round?: KitRound;
 }
 
+function findKit(line: string, end?: RegExp): KitLine | undefined {
+  for (const kit of KITS) {
+    const at = line.search(kit.start);
+    if (at < 0) continue;
+    const text = end ? line.slice(at).split(end)[0] : line.slice(at);
+    return { kit, prefix: line.slice(0, at), round: kit.parse(text.trimEnd()) };
+  }
+  return undefined;
+}
+
+/** Looks inside what a logger put around the line: a CSV cell, a JSON string, or Python's bytes or list of words. */
+function findWrapped(line: string): KitLine | undefined {
+  const text = line.replace(/\\+(?:[rnt]|x00)/g, " ").replace(/""|\\"|'/g, '"');
+  const joined = [" ", ","].map((separator) => text.replace(/",\s*[bu]?"/g, separator));
+  const readings = [findKit(text), ...[...joined, text].map((each) => findKit(each, /"/))];
+  return readings.find((found) => found?.round) ?? readings.find(Boolean);
+}
+
 /** `undefined` for a banner, a prompt, or any other line that is not about ranges. */
 export function parseKitLine(line: string): KitLine | undefined {
   if (line.length > MAX_KIT_LINE_LENGTH || line.startsWith("#")) return undefined;
-  for (const kit of KITS) {
-    const at = line.search(kit.start);
-    if (at >= 0) return { kit, prefix: line.slice(0, at), round: kit.parse(line.slice(at).trimEnd()) };
-  }
-  return undefined;
+  const plain = findKit(line);
+  return plain?.round || !/["']/.test(line) ? plain : (findWrapped(line) ?? plain);
 }
 
 export function holdsKitLine(bytes: Uint8Array): boolean {
@@ -48,13 +78,23 @@ export class RoundReader {
     this.#names = new AnchorNames(anchors);
   }
 
-  toRanges(round: KitRound, timeS: number): KitRange[] {
+  /** Turns a line round whose tag is one of the anchors, if the kit prints the two alike. */
+  orient(round: KitRound): KitRound {
+    if (!round.isEitherWay || round.tag === undefined) return round;
+    const [{ anchor, rangeM }] = round.ranges;
+    const isTurned = this.#names.find(round.tag) !== undefined && this.#names.find(anchor) === undefined;
+    return isTurned ? { ...round, tag: anchor, ranges: [{ anchor: round.tag, rangeM }] } : round;
+  }
+
+  toRanges(printed: KitRound, timeS: number): KitRange[] {
+    const round = this.orient(printed);
     const tag = this.#tags.parse(round.tag ?? DEFAULT_TAG);
     // Every kit prints a failed range as zero or less.
     const heard = round.ranges.filter(({ rangeM }) => rangeM > 0);
+    const isEnd = round.part === undefined || round.part === "last";
     return heard.map(({ anchor: id, rangeM, anchorAt }, index) => {
       const anchor = this.#names.find(id) ?? this.#anchors.parse(id);
-      return { timeS, tag, anchor, rangeM, anchorAt, endsRound: index === heard.length - 1 };
+      return { timeS, tag, anchor, rangeM, anchorAt, endsRound: isEnd ? index === heard.length - 1 : undefined };
     });
   }
 }

@@ -1,26 +1,12 @@
 /** What Makerfabs' ESP32 UWB and MaUWB boards print with their example sketches. */
 import { z } from "zod";
+import { metres, parseJson } from "./json.js";
 import type { Kit } from "./round.js";
 
 const CM_PER_M = 100;
 
-const metres = z.union([
-  z.number(),
-  z
-    .string()
-    .regex(/^-?\d{1,6}(?:\.\d+)?$/)
-    .transform(Number),
-]);
 const linksSchema = z.object({ links: z.array(z.object({ A: z.string().regex(/^\w{1,16}$/), R: metres })) });
 const slotsSchema = z.object({ id: z.int(), range: z.array(z.number()) });
-
-function parseJson<Schema extends z.ZodType>(text: string, schema: Schema): z.output<Schema> | undefined {
-  try {
-    return schema.safeParse(JSON.parse(text)).data;
-  } catch {
-    return undefined;
-  }
-}
 
 /** `{"links":[{"A":"1782","R":"2.5"}]}`, in metres. */
 export const MAKERFABS_LINKS: Kit = {

@@ -1,11 +1,13 @@
 /** Solves with the anchors' positions that a kit prints beside its ranges. */
-import { UsageError } from "../../base/errors.js";
+import { InputError, UsageError } from "../../base/errors.js";
 import type { Estimator } from "../../base/pipeline.js";
 import { isSample } from "../../base/readings.js";
 import type { Anchor, Fix, Point, Sample, Warn } from "../../base/types.js";
 import type { KitRange } from "./round.js";
 
 export const NO_ANCHORS = "say where the anchors are, with --anchors FILE or --site FILE";
+
+const ORIGIN = { xM: 0, yM: 0, zM: 0 };
 
 const isAt = (a: Point, b: Point | undefined): boolean => a.xM === b?.xM && a.yM === b.yM && a.zM === b.zM;
 
@@ -63,8 +65,20 @@ export class OwnAnchorsEstimator implements Estimator {
     return (this.#isOutdated = true);
   }
 
+  /** A DWM1001 leaves the factory at the origin, where only one anchor can really be. */
+  #checkUnset(): void {
+    const unset = [...this.#anchors.values()].filter((anchor) => isAt(anchor, ORIGIN)).map(({ id }) => id);
+    if (unset.length < 2) return;
+    const message =
+      `anchors ${unset.join(", ")} all say that they are at 0, 0, 0, so their positions were never set; ` +
+      "list them in a table and give --anchors, or set them with the DWM1001's command aps";
+    if (unset.length === this.#anchors.size) throw new InputError(message);
+    this.warn({ code: "unset-anchors", message });
+  }
+
   #solveRound(fixes: Fix[]): void {
     if (this.#isOutdated && this.#anchors.size >= this.anchorsNeeded) {
+      this.#checkUnset();
       for (const fix of this.#estimator?.finish() ?? []) fixes.push(fix);
       this.#estimator = this.create([...this.#anchors.values()]);
       this.#isOutdated = false;

@@ -7,6 +7,12 @@ export interface KitRound {
   ranges: { anchor: string; rangeM: number; anchorAt?: Point }[];
   /** The kit's count of milliseconds as printed, since some firmware prints it in hexadecimal and some in decimal. */
   clock?: string;
+  /** The kit's clock, where its unit is beyond doubt. */
+  clockS?: number;
+  /** Left out if the line is a whole round. With `any`, the kit does not say where its rounds begin and end. */
+  part?: "first" | "middle" | "last" | "any";
+  /** The line does not say which of its two nodes is the tag. */
+  isEitherWay?: boolean;
 }
 
 export interface Kit {

@@ -2,6 +2,8 @@
 import { MAX_CHARACTERS_ABOVE_HEADER, MAX_LINES_ABOVE_HEADER } from "../limits.js";
 import { SEPARATORS, type Separator, splitCells, splitEveryWay } from "./cells.js";
 import { quote, RowMistake } from "./mistake.js";
+import { endings, withoutSourceWords } from "./prefixes.js";
+import { isClockTime, joinSplitTime } from "./times.js";
 
 /** How many of each unit make one metre, second or dBm. */
 const UNITS = {
@@ -19,7 +21,12 @@ const UNITS = {
     ft: 1 / 0.3048,
     in: 1 / 0.0254,
   },
-  time: { s: 1, sec: 1, seconds: 1, ms: 1e3, us: 1e6, μs: 1e6, ns: 1e9 },
+  time: {
+    ...{ s: 1, sec: 1, secs: 1, seconds: 1 },
+    ...{ ms: 1e3, msec: 1e3, millis: 1e3, milliseconds: 1e3 },
+    ...{ us: 1e6, μs: 1e6, usec: 1e6, micros: 1e6, microseconds: 1e6 },
+    ...{ ns: 1e9, nsec: 1e9, nanoseconds: 1e9 },
+  },
   power: { dbm: 1 },
 } satisfies Record<string, Record<string, number>>;
 
@@ -44,6 +51,8 @@ export interface Field {
   index: number;
   /** Left out where the file names no unit. */
   unitsPerSi?: number;
+  /** The label has other words beside the column's name. */
+  isPrefixed?: boolean;
 }
 
 export interface Header {
@@ -87,9 +96,34 @@ function findFields(column: Column, labels: string[], names: string[]): Field[] 
   return [];
 }
 
+/** For the columns that no label names plainly: first without the words that name a source, then without any prefix. */
+function findPrefixed(labels: string[], columns: readonly Column[], taken: Field[]): Field[] {
+  const free = labels.map((label, index) => (taken.some((field) => field.index === index) ? "" : label));
+  const bare = free.map((label) => withoutSourceWords(label).join(""));
+  const ends = free.map(endings);
+  return columns.flatMap((column) => {
+    let fields = findFields(column, labels, bare);
+    if (fields.length === 0 && !column.optional && column.quantity !== "id") {
+      const fits = (end: string): boolean => findFields(column, [end], [end]).length > 0;
+      fields = findFields(
+        column,
+        labels,
+        ends.map((each) => each.find(fits) ?? ""),
+      );
+    }
+    // Any of several clocks will do.
+    return fields.slice(0, column.quantity === "time" ? 1 : undefined).map((field) => ({ ...field, isPrefixed: true }));
+  });
+}
+
 export function matchLabels(labels: string[], columns: readonly Column[], separator: Separator): Header {
   const names = labels.map(simplify);
   const fields = columns.flatMap((column) => findFields(column, labels, names));
+  const unnamed = columns.filter((column) => !column.isOneOfKind && !fields.some((field) => field.column === column));
+  if (unnamed.length > 0) fields.push(...findPrefixed(labels, unnamed, fields));
+  // `rostopic echo -p` writes nanoseconds, also where a simulation's clock starts at zero.
+  const time = fields.find(({ label }) => label === "%time");
+  if (time && labels.some((label) => /^field\b/.test(label))) time.unitsPerSi = 1e9;
   const missing = columns.filter((column) => !column.optional && !fields.some((field) => field.column === column));
   return { separator, labels, fields, missing };
 }
@@ -109,20 +143,44 @@ export function matchHeader(line: string, columns: readonly Column[]): Header {
   return readings.reduce((best, reading) => (reading.missing.length < best.missing.length ? reading : best));
 }
 
+/** The row with its time in one cell, if the time holds the separator and so gave it a cell too many. */
+export function mendSplitTime({ fields, labels, separator }: Header, cells: string[]): string[] | undefined {
+  const time = cells.length > labels.length && fields.find(({ column }) => column.quantity === "time");
+  return time ? joinSplitTime(cells, time.index, separator) : undefined;
+}
+
 /** A number, a time or a missing value, as opposed to a word of a title or a header. */
 const LOOKS_LIKE_DATA = /^(?:[-+\d.,:eTZ ]*|nan)$/i;
+
+/** Whether the line is a row of data under the header. */
+export function fitsHeader(header: Header, line: string): boolean {
+  const split = splitCells(line, header.separator) ?? [];
+  const width = header.labels.length;
+  const cells = (split.slice(width).some(Boolean) && mendSplitTime(header, split)) || split;
+  if (cells.length < width || cells.slice(width).some(Boolean) || !cells.some(Boolean)) return false;
+  const numbers = header.fields.filter(({ column }) => column.quantity !== "id");
+  return numbers.every(({ index }) => LOOKS_LIKE_DATA.test(cells[index]) || isClockTime(cells[index]));
+}
 
 /** The header that the labels make for a line of data with as many cells; `undefined` for any other line. */
 export function fitLabels(line: string, labels: string[], columns: readonly Column[]): Header | undefined {
   // A comma may be a decimal mark, so it comes after the others.
-  for (const separator of ["\t", ";", ",", " "] as const) {
-    const cells = splitCells(line, separator) ?? [];
-    if (cells.length < labels.length || cells.slice(labels.length).some(Boolean) || !cells.some(Boolean)) continue;
-    const header = matchLabels(labels, columns, separator);
-    const numbers = header.fields.filter(({ column }) => column.quantity !== "id");
-    if (numbers.every(({ index }) => LOOKS_LIKE_DATA.test(cells[index]))) return header;
-  }
-  return undefined;
+  const headers = (["\t", ";", ",", " "] as const).map((separator) => matchLabels(labels, columns, separator));
+  return headers.find((header) => fitsHeader(header, line));
+}
+
+/** A row of units, a comment or a blank line may come between a header and its first row. */
+const LINES_TO_FIRST_ROW = 4;
+
+/** For a header of so few words that a title could pass for it: the line counts only if data follows. */
+export function matchHeaderOfData(
+  lines: readonly string[],
+  at: number,
+  columns: readonly Column[],
+): Header | undefined {
+  const header = matchHeader(lines[at], columns);
+  if (header.missing.length > 0) return undefined;
+  return lines.slice(at + 1, at + 1 + LINES_TO_FIRST_ROW).some((line) => fitsHeader(header, line)) ? header : undefined;
 }
 
 export function checkNoColumnTwice({ fields }: Header): void {

@@ -5,5 +5,6 @@ const MAX_QUOTED_LENGTH = 80;
 
 /** A user's text, short and harmless enough for a message. */
 export function quote(text: string): string {
+  if (text.replace(/\p{Cc}\[[\d;]*[a-z]|\P{Cc}|\s/giu, "").length > 2) return "(binary data)";
   return JSON.stringify(text.length > MAX_QUOTED_LENGTH ? `${text.slice(0, MAX_QUOTED_LENGTH)}…` : text);
 }

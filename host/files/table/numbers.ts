@@ -1,4 +1,4 @@
-/** Numbers and times as people and spreadsheets write them. */
+/** Numbers as people and spreadsheets write them. */
 import type { Separator } from "./cells.js";
 import type { Field } from "./header.js";
 import { quote, RowMistake } from "./mistake.js";
@@ -10,7 +10,6 @@ const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, exponent) => 
 
 const DECIMAL = /^[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?$/i;
 const COULD_BE_THOUSANDS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
-const ISO_8601 = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:(Z|UTC)|([+-]\d\d):?(\d\d)?)?$/i;
 
 /** Reads one file's numbers, and holds them all to one decimal mark. */
 export class NumberParser {
@@ -60,15 +59,4 @@ export class NumberParser {
     }
     return Number(text.replace(",", "."));
   }
-}
-
-/** Unix seconds, taking a time with no zone as UTC; `undefined` if the cell is not an ISO 8601 date and time. */
-export function parseIsoTime(cell: string): { timeS: number; hasZone: boolean } | undefined {
-  const match = ISO_8601.exec(cell);
-  if (!match) return undefined;
-  const [, date, clock, second = "00", fraction = "0", utc, zoneHours, zoneMinutes = "00"] = match;
-  const wholeMs = Date.parse(`${date}T${clock}:${second}${zoneHours ? `${zoneHours}:${zoneMinutes}` : "Z"}`);
-  // `Date` would turn 30 February into a day of March.
-  if (Number.isNaN(wholeMs) || new Date(date).getUTCDate() !== Number(date.slice(-2))) return undefined;
-  return { timeS: wholeMs / 1000 + Number(`0.${fraction}`), hasZone: Boolean(utc ?? zoneHours) };
 }

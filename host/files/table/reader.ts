@@ -1,22 +1,26 @@
 /** The one reader of every table: finds the header, splits the rows, and reports mistakes by file and line. */
 import { InputError } from "../../base/errors.js";
-import type { Warn } from "../../base/types.js";
-import type { Input } from "../input.js";
+import type { Warn, Warning } from "../../base/types.js";
+import { countDataColumns, describeForeign, firstLines, showFirstLine } from "../describe.js";
+import { type Input, peek } from "../input.js";
 import { MAX_CHARACTERS_ABOVE_HEADER, MAX_LINE_BYTES, MAX_LINES_ABOVE_HEADER } from "../limits.js";
-import { type LineBatch, readLines } from "../lines.js";
+import { headLines, type LineBatch, readLines } from "../lines.js";
 import { splitCells } from "./cells.js";
 import {
   applyUnitsRow,
   checkNoColumnTwice,
   checkUnitsAreClear,
+  countHeaderCandidates,
   fitLabels,
   lengthUnitsPerMetre,
   matchHeader,
+  mendSplitTime,
 } from "./header.js";
 import type { Column, Header } from "./header.js";
 import { LastLineJudge } from "./last-line.js";
 import { quote, RowMistake } from "./mistake.js";
 import { Row } from "./row.js";
+import { isZip, openWorkbook } from "./workbook.js";
 
 /** What a user may say of a table that does not say it itself. */
 export interface TableHints {
@@ -30,6 +34,10 @@ export interface TableFormat<Item> extends TableHints {
   columns: readonly Column[];
   /** Written as time passes, so its last line may be cut short. */
   isLog: boolean;
+  /** Its rows may have more or fewer cells than its header. */
+  isRagged?: boolean;
+  /** The first line that may be its header, counted from 1, where a title above could pass for one. */
+  headerLine?: number;
   /** Ends the message for a file in which no header is found. */
   noHeaderAdvice?: string;
   /** Throws a `RowMistake` for a bad row; returns `undefined` to leave a row out. */
@@ -44,10 +52,16 @@ interface Section {
   /** Up to the last column that is read. */
   cellsNeeded: number;
   hasRows: boolean;
+  /** Its times hold the separator. */
+  hasSplitTimes?: boolean;
 }
 
 /** Also the fence around a table copied from Markdown, but not a spreadsheet's error, such as #REF! or #N/A. */
 const COMMENT = /^\s*(?:#(?!N\/A|[A-Z/0]+[!?])|```)/;
+
+function requiredNames({ columns }: Pick<TableFormat<unknown>, "columns">): string {
+  return columns.flatMap(({ name, optional }) => (optional ? [] : name)).join(",");
+}
 
 class TableParser<Item> {
   #section?: Section;
@@ -63,7 +77,12 @@ class TableParser<Item> {
     readonly name: string,
     readonly format: TableFormat<Item>,
     readonly warn: Warn,
+    readonly head: Buffer,
   ) {}
+
+  get hasRows(): boolean {
+    return this.#hasRows;
+  }
 
   parse({ lines, firstLineNumber, terminated }: LineBatch): Item[] {
     const items: Item[] = [];
@@ -132,10 +151,14 @@ class TableParser<Item> {
     return undefined;
   }
 
-  #parseRow(cells: string[], section: Section, mayBeCut: boolean): Item | undefined {
+  #parseRow(split: string[], section: Section, mayBeCut: boolean): Item | undefined {
     const { header, row, lastLineJudge } = section;
     const width = header.labels.length;
-    if (cells.length < section.cellsNeeded || (cells.length > width && cells.slice(width).some(Boolean))) {
+    const isLong = (cells: string[]): boolean => cells.length > width && cells.slice(width).some(Boolean);
+    const mended = section.hasSplitTimes || isLong(split) ? mendSplitTime(header, split) : undefined;
+    if (mended) section.hasSplitTimes = true;
+    const cells = mended ?? split;
+    if (!this.format.isRagged && (cells.length < section.cellsNeeded || isLong(cells))) {
       const hint =
         cells.length > width && header.separator === "," ? "; decimal commas need semicolons between cells" : "";
       throw new RowMistake(`expected ${width} cells as in the header, found ${cells.length}${hint}`);
@@ -148,13 +171,21 @@ class TableParser<Item> {
     if (verdict === "doubtful") {
       this.#warnOnce("last-line-open", `has no line end; its last cell, ${quote(cells[width - 1])}, is taken as whole`);
     }
+    if (!section.hasRows) this.#notePrefixes(header);
     lastLineJudge.learn(cells);
     section.hasRows = this.#hasRows = true;
     return item;
   }
 
+  #notePrefixes({ fields }: Header): void {
+    const taken = fields
+      .filter(({ isPrefixed }) => isPrefixed)
+      .map((field) => `${quote(field.label)} as ${field.column.aliases[0]}`);
+    if (taken.length > 0) this.#warnOnce("assumed-columns", `reading ${taken.join(", ")}`);
+  }
+
   #tryHeader(line: string): boolean {
-    if (this.format.labels) return false;
+    if (this.format.labels || this.#lineNumber < (this.format.headerLine ?? 0)) return false;
     const header = matchHeader(line, this.format.columns);
     if (header.missing.length > 0) {
       if (header.fields.length > (this.#closestHeader?.header.fields.length ?? 1)) {
@@ -174,7 +205,11 @@ class TableParser<Item> {
     }
     this.#section = {
       header,
-      row: new Row(header, (code, cause) => this.#warnOnce(code, cause)),
+      row: new Row(
+        header,
+        (code, cause) => this.#warnOnce(code, cause),
+        () => `${this.name}, line ${this.#lineNumber}`,
+      ),
       lastLineJudge: new LastLineJudge(header),
       cellsNeeded: Math.max(...header.fields.map(({ index }) => index)) + 1,
       hasRows: false,
@@ -187,9 +222,15 @@ class TableParser<Item> {
     if (labels)
       return new InputError(`${this.name} has no row of numbers with the ${labels.length} columns that were named`);
     const names = (columns: readonly Column[]): string[] => columns.map(({ name }) => name);
-    const expected = names(this.format.columns.filter(({ optional }) => !optional)).join(",");
-    if (!this.#closestHeader)
-      return new InputError(`${this.name} has no header; expected the columns ${expected}${noHeaderAdvice}`);
+    if (!this.#closestHeader) {
+      const expected = `expected the columns ${requiredNames(this.format)}`;
+      const isTable = countDataColumns(firstLines(this.head)) > 0;
+      return new InputError(
+        isTable
+          ? `${this.name} has no header; ${expected}, and ${showFirstLine(this.head)}${noHeaderAdvice}`
+          : `${this.name} is not a known format; ${expected}, and ${showFirstLine(this.head)}`,
+      );
+    }
     const { header, lineNumber } = this.#closestHeader;
     const missing = `missing column${header.missing.length > 1 ? "s" : ""} ${names(header.missing).join(", ")}`;
     return this.#errorAt(
@@ -209,14 +250,38 @@ class TableParser<Item> {
   }
 }
 
+/** Enough to tell a workbook. A file's first chunk, which tells more, is far longer. */
+const SIGNATURE_BYTES = 4;
+
 /** Streams a table in batches. Memory does not grow with its length. */
-export async function* readTable<Item>(input: Input, format: TableFormat<Item>, warn: Warn): AsyncGenerator<Item[]> {
-  const parser = new TableParser(input.name, format, warn);
-  for await (const batch of readLines(input, warn)) {
-    const items = parser.parse(batch);
-    if (items.length > 0) yield items;
+export async function* readTable<Item>(original: Input, format: TableFormat<Item>, warn: Warn): AsyncGenerator<Item[]> {
+  const { head, input } = await peek(original, ({ length }) => length >= SIGNATURE_BYTES);
+  if (isZip(head)) {
+    const hasHeader = (csv: Buffer): boolean => {
+      const lines = headLines(csv.subarray(0, MAX_CHARACTERS_ABOVE_HEADER), true);
+      return lines
+        .slice(0, countHeaderCandidates(lines))
+        .some((line) => matchHeader(line, format.columns).missing.length === 0);
+    };
+    return yield* readTable(await openWorkbook(input, hasHeader, warn), format, warn);
   }
-  parser.finish();
+  const parser = new TableParser(input.name, format, warn, head);
+  // The warning about an encoding quotes the file, so it waits until that is known to be text.
+  const waiting: Warning[] = [];
+  try {
+    for await (const batch of readLines(input, (warning) => waiting.push(warning))) {
+      const items = parser.parse(batch);
+      if (parser.hasRows) waiting.splice(0).forEach(warn);
+      if (items.length > 0) yield items;
+    }
+    parser.finish();
+  } catch (error) {
+    const foreign = error instanceof InputError && !parser.hasRows && describeForeign(head);
+    if (foreign)
+      throw new InputError(`${input.name} ${foreign}. Expected a table with the columns ${requiredNames(format)}`);
+    waiting.forEach(warn);
+    throw error;
+  }
 }
 
 export async function readWholeTable<Item>(input: Input, format: TableFormat<Item>, warn: Warn): Promise<Item[]> {

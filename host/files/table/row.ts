@@ -1,12 +1,15 @@
 import type { Column, Field, Header } from "./header.js";
 import { IdColumn } from "./ids.js";
 import { quote, RowMistake } from "./mistake.js";
-import { NumberParser, parseIsoTime } from "./numbers.js";
+import { NumberParser } from "./numbers.js";
+import { ClockTimes, unixUnit } from "./times.js";
 
 /** In seconds this is the year 5138; in milliseconds it has passed since 1973. */
 const MAX_TIME_S = 1e11;
 /** Room for coordinates measured from the Earth's centre. */
 const MAX_MAGNITUDE = 1e8;
+/** As a spreadsheet saves a long number, with too few digits to tell one second from the next. */
+const ROUNDED_OFF = /^\d[.,]?\d{0,8}e/i;
 const NO_VALUE = /^(?:|-|nan|n\/?a|#n\/a|null|none)$/i;
 /** The logarithm of a reading of zero. */
 const NO_POWER = /^-inf(?:inity)?$/i;
@@ -18,11 +21,23 @@ export class Row {
   readonly #ids = new Map<Column, IdColumn>();
   readonly #numbers: NumberParser;
   readonly #warnOnce: (code: string, cause: string) => void;
+  readonly #clockTimes: ClockTimes;
+  #hasTime = false;
 
-  constructor(header: Header, warnOnce: (code: string, cause: string) => void) {
+  constructor(
+    header: Header,
+    warnOnce: (code: string, cause: string) => void,
+    private readonly locate = (): string => "",
+  ) {
+    this.#clockTimes = new ClockTimes(warnOnce);
     this.#fields = new Map(header.fields.map((field) => [field.column, field]));
     this.#numbers = new NumberParser(header.separator);
     this.#warnOnce = warnOnce;
+  }
+
+  /** The file and the line. */
+  get place(): string {
+    return this.locate();
   }
 
   has(column: Column): boolean {
@@ -67,16 +82,24 @@ export class Row {
   timeS(column: Column): number {
     const field = this.#field(column);
     const timeS = this.#parse(field);
+    const isFirst = !this.#hasTime;
+    this.#hasTime = true;
     if (Math.abs(timeS) <= MAX_TIME_S) return timeS;
     const cell = this.cells[field.index];
-    if (!Number.isNaN(timeS)) {
-      this.#fail(field, "is too large for its unit; name the column time_ms, time_us or time_ns, as fits");
+    if (Number.isNaN(timeS)) {
+      const clockS = this.#clockTimes.parse(cell);
+      if (clockS === undefined) {
+        this.#fail(field, "is not a number, a time of day, or an ISO 8601 time such as 2024-01-31T12:00:00.5Z");
+      }
+      field.unitsPerSi ??= 1;
+      return clockS;
     }
-    const iso = parseIsoTime(cell);
-    if (!iso) this.#fail(field, "is not a number, nor an ISO 8601 time such as 2024-01-31T12:00:00.5Z");
-    field.unitsPerSi ??= 1;
-    if (!iso.hasZone) this.warn("no-time-zone", "times with no zone are taken as UTC");
-    return iso.timeS;
+    const unit = isFirst && field.unitsPerSi === undefined ? unixUnit(timeS) : undefined;
+    if (!unit) this.#fail(field, "is too large for its unit; name the column time_ms, time_us or time_ns, as fits");
+    if (ROUNDED_OFF.test(cell)) this.#fail(field, "has lost its last digits; save the column as whole numbers");
+    this.warn("assumed-time-unit", `${field.label} is taken as Unix time in ${unit.name}`);
+    field.unitsPerSi = unit.perSecond;
+    return timeS / unit.perSecond;
   }
 
   #field(column: Column): Field {

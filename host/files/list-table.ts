@@ -1,0 +1,196 @@
+/** A table whose rows hold lists, as exports of ROS messages do: in one cell, or in columns such as `field.nodes0.dis`. */
+import type { Anchor, Range, Warn } from "../base/types.js";
+import { DEFAULT_TAG, OPTIONAL_TIME, TimeOrder, TimeUnitCheck } from "./columns.js";
+import { isNumeric } from "./describe.js";
+import type { Input } from "./input.js";
+import { MAX_ID_LENGTH } from "./limits.js";
+import {
+  byTag,
+  type FieldChoice,
+  type Fields,
+  findRanges,
+  FoundRanges,
+  isAnchorName,
+  isRangeName,
+} from "./message-ranges.js";
+import { SteadyRate } from "./steady-rate.js";
+import { SEPARATORS, splitCells, splitEveryWay } from "./table/cells.js";
+import { type Column, simplify } from "./table/header.js";
+import { quote, RowMistake } from "./table/mistake.js";
+import { readTable } from "./table/reader.js";
+import type { Row } from "./table/row.js";
+
+/** A column's field. With an index it is an entry of the list `name`, or with a `member` a part of that entry. */
+interface Slot {
+  name: string;
+  index?: number;
+  member?: string;
+}
+
+export interface ListLayout {
+  labels: string[];
+  slots: Slot[];
+  headerLine: number;
+  /** Whether each range comes with its anchor's id. */
+  hasIds: boolean;
+}
+
+const LIST = /^(?:array\('\w', *|array\()?[[(](.*?)[\])]+$/s;
+const NO_RANGE = /^(?:-|[-+]?(?:nan|inf|infinity)|none|null)$/i;
+/** A list may be empty until the anchors answer. */
+const ROWS_TO_TRY = 30;
+
+function slotOf(label: string): Slot {
+  // An index stands behind the name, bare or after a mark: dis_arr0, dis_arr_0, dis_arr.0, dis_arr[0], nodes0.id.
+  const match = /(?:^|[./])(\p{L}[^./]*?)[_. []?(\d{1,3})\]?(?:[./_](?:.*[./])?(\p{L}[^./]*))?$/u.exec(
+    label.slice(-MAX_ID_LENGTH),
+  );
+  if (match && !/^d$/i.test(match[3] ?? "")) return { name: match[1], index: Number(match[2]), member: match[3] };
+  return { name: label.split(/[./]/).at(-1) ?? "" };
+}
+
+/** Lists whose columns are numbered from 1 are counted from 0. */
+function slotsOf(labels: string[]): Slot[] {
+  const slots = labels.map(slotOf);
+  const startsAtZero = (name: string): boolean => slots.some((slot) => slot.name === name && slot.index === 0);
+  return slots.map((slot) =>
+    slot.index === undefined || startsAtZero(slot.name) ? slot : { ...slot, index: slot.index - 1 },
+  );
+}
+
+/** A list of numbers or words as Python prints it, or of messages as ROS does: `[id: 1\ndis: 2.5, id: 2…]`. */
+function parseCell(cell: string): unknown {
+  const items = LIST.exec(cell)?.[1].trim();
+  if (items === undefined) return /^-?\d+,\d+$/.test(cell) ? cell.replace(",", ".") : cell;
+  const unquote = (item: string): string => item.trim().replace(/^["']|["']$|(?<=\d)L$/g, "");
+  if (!/^\w+:/.test(items))
+    return items
+      .split(items.includes(",") ? "," : /\s+/)
+      .map(unquote)
+      .filter(Boolean);
+  return items
+    .split(/, (?=\w+:)/)
+    .map((entry) =>
+      Object.fromEntries([...entry.matchAll(/^(\w+): (.+)$/gm)].map(([, key, value]) => [key, unquote(value)])),
+    );
+}
+
+/** `rostopic echo -p` takes its header from the first message, and a later one's lists may be longer or shorter. */
+function resize(slots: Slot[], cellCount: number): Slot[] | undefined {
+  const ranges = slots.findLast(({ name, member, index }) => index !== undefined && isRangeName(member ?? name));
+  if (ranges?.index === undefined) return undefined;
+  const lastOf = (name: string): number | undefined => slots.findLast((slot) => slot.name === name)?.index;
+  const varies = ({ name }: Slot): boolean => (ranges.member ? name === ranges.name : lastOf(name) === ranges.index);
+  const entry = slots.filter((slot) => varies(slot) && slot.index === 0);
+  const length = ranges.index + 1 + (cellCount - slots.length) / entry.length;
+  if (!Number.isInteger(length) || length < 0) return undefined;
+  return slots.flatMap((slot) => {
+    if (!varies(slot)) return slot;
+    const members = entry.filter(({ name }) => name === slot.name);
+    return slot === members[0]
+      ? Array.from({ length }, (_, index) => members.map((member) => ({ ...member, index }))).flat()
+      : [];
+  });
+}
+
+function toMessage(slots: Slot[], cells: readonly string[]): Fields {
+  const fields: Fields = Object.create(null);
+  for (const [at, { name, index, member }] of slots.entries()) {
+    const value = parseCell(cells[at] ?? "");
+    if (index === undefined) fields[name] ??= value;
+    else {
+      const list = (fields[name] = Array.isArray(fields[name]) ? fields[name] : []) as unknown[];
+      list[index] = member === undefined ? value : { [member]: value, ...(list[index] as Fields) };
+    }
+  }
+  return fields;
+}
+
+export function findListLayout(lines: readonly string[], at: number, choice: FieldChoice): ListLayout | undefined {
+  for (const [way, labels] of splitEveryWay(lines[at]).entries()) {
+    if (labels.length < 2 && way > 0) continue;
+    const slots = slotsOf(labels);
+    const rows = lines.slice(at + 1, at + 1 + ROWS_TO_TRY);
+    // A quoted cell may go on for many lines.
+    const rowAt = (index: number): string[] | undefined =>
+      rows
+        .slice(index)
+        .reduce<string[] | undefined>(
+          (cells, _, more) => cells ?? splitCells(rows.slice(index, index + more + 1).join("\n"), SEPARATORS[way]),
+          undefined,
+        );
+    const isList = (slot: Slot, column: number): boolean =>
+      slot.index !== undefined ||
+      rows.some((row) =>
+        /^(?:array)?[[(](?:.*\d|\w+:)/.test(
+          (splitCells(row, SEPARATORS[way]) ?? splitCells(`${row}"`, SEPARATORS[way]))?.[column] ?? "",
+        ),
+      );
+    if (!slots.some(isList)) continue;
+    for (const index of rows.keys()) {
+      const cells = rowAt(index) ?? splitCells(`${rows.slice(index).join("\n")}]"`, SEPARATORS[way]) ?? [];
+      const found = cells.length === labels.length ? findRanges(toMessage(slots, cells), choice) : [];
+      const isInList = ({ field }: { field: string }): boolean =>
+        slots.some((slot, column) => slot.name === field.split(".")[0] && isList(slot, column));
+      if (!found.some(({ value }) => value > 0) || !found.every(isInList)) continue;
+      if (new Set(found.map(({ field }) => field)).size > 1) break;
+      return { labels, slots, headerLine: at + 1, hasIds: found.every(({ anchor }) => typeof anchor === "string") };
+    }
+  }
+  return undefined;
+}
+
+/** Whether the labels pair ids with ranges, as `id1,range1,id2,range2` does. A wide table's do not. */
+export function pairsIdsWithRanges(labels: string[]): boolean {
+  const names = labels.map(slotOf).flatMap(({ name, index, member }) => (index === undefined ? [] : (member ?? name)));
+  return names.some(isAnchorName) && names.some(isRangeName);
+}
+
+export async function* readListTable(
+  input: Input,
+  warn: Warn,
+  { labels, slots, headerLine }: ListLayout,
+  options: FieldChoice & { anchors?: readonly Anchor[]; unit?: string; rateHz?: number },
+): AsyncGenerator<Range[]> {
+  const found = new FoundRanges(input.name, warn, options);
+  const rate = new SteadyRate(options.rateHz, found.say);
+  const order = new TimeOrder();
+  const timeUnit = new TimeUnitCheck(OPTIONAL_TIME);
+  const isRangeSlot = ({ name, member }: Slot): boolean => isRangeName(member ?? name);
+
+  function checkNumbers(rowSlots: Slot[], row: Row): void {
+    for (const [at, slot] of rowSlots.entries()) {
+      const cell = row.cells[at] ?? "";
+      const values = isRangeSlot(slot) ? [parseCell(cell)].flat().filter((value) => typeof value === "string") : [];
+      const isBad = (value: string): boolean =>
+        !NO_RANGE.test(value) && !(isNumeric(value) && !Number.isNaN(Number(value)));
+      if (values.some(isBad))
+        throw new RowMistake(`${slot.member ?? slot.name} ${quote(cell)} is not a number, nor a list of numbers`);
+    }
+  }
+
+  function parse(row: Row): Range[] {
+    const isTimed = options.rateHz === undefined && row.has(OPTIONAL_TIME);
+    const rowTimeS = isTimed ? row.timeS(OPTIONAL_TIME) : undefined;
+    if (rowTimeS !== undefined) timeUnit.check(row, rowTimeS);
+    const isAsHeader = row.cells.length >= labels.length && !row.cells.slice(labels.length).some(Boolean);
+    const rowSlots = isAsHeader ? slots : resize(slots, row.cells.length);
+    if (!rowSlots) throw new RowMistake(`expected ${labels.length} cells as in the header, found ${row.cells.length}`);
+    checkNumbers(rowSlots, row);
+    return [...byTag(findRanges(toMessage(rowSlots, row.cells), options), DEFAULT_TAG)].flatMap(([tag, ranges]) => {
+      const timeS = rowTimeS ?? rate.nextS(tag);
+      order.check(tag, timeS);
+      return found.toRanges(ranges, tag, timeS, row);
+    });
+  }
+
+  // The last column finds the header, and shows whether the last line was cut short.
+  const name = labels.findLast((label) => simplify(label) !== "") ?? "";
+  const last: Column = { name, quantity: "length", aliases: [simplify(name)] };
+  const table = readTable(
+    input,
+    { columns: [OPTIONAL_TIME, last], headerLine, isRagged: true, isLog: true, parse },
+    warn,
+  );
+  for await (const rows of found.unitCheck.guard(table, warn)) yield rows.flat();
+}

@@ -1,0 +1,216 @@
+/** Finds the ranges in a ROS message, or in a table's row of one, by the names of its fields. */
+import type { Anchor, Range, Warn } from "../base/types.js";
+import { AnchorNames, withoutDecimals } from "./anchor-names.js";
+import { RangeUnitCheck } from "./range-unit.js";
+import { lengthUnitsPerMetre, simplify } from "./table/header.js";
+import { IdColumn } from "./table/ids.js";
+import { quote } from "./table/mistake.js";
+import { withoutSourceWords } from "./table/prefixes.js";
+
+export type Fields = Record<string, unknown>;
+
+/** Each is a field's name, after any of the names above it, as in `nodes.dis`. */
+export interface FieldChoice {
+  rangeField?: string;
+  anchorField?: string;
+  tagField?: string;
+}
+
+export interface FoundRange {
+  tag?: string;
+  /** The id or, in an array with none, the place. Left out for a lone range with no id. */
+  anchor?: string | number;
+  value: number;
+  unitsPerMetre?: number;
+  /** The path of the field that held it. */
+  field: string;
+}
+
+const RANGE = /^(?:(?:anchor)?(?:ranges?|distances?|dists?|dis)(?:arr|array|list|values?|fromtag)?)(m|cm|mm)?$/;
+const ID = "(?:ids?|addr|address|addresses|names?)";
+/** The earlier name wins. */
+const ANCHOR = [
+  `(?:anchor|anc|beacon)(?:${ID}|s)?`,
+  `(?:responder|destination|dest|remote|to|target|neighbou?r)${ID}?`,
+].map((name) => new RegExp(`^${name}$`));
+const TAG = [`tag${ID}?`, `(?:requester|initiator|from)${ID}?|(?:source|src)${ID}`].map(
+  (name) => new RegExp(`^(?:${name})$`),
+);
+/** Of the anchor or of the tag, by where it stands. */
+const PLAIN_ID = [new RegExp(`^(?:node|device|module|mac|u)?${ID}$|^mac$`)];
+const VALID = /^(?:is)?valid$/;
+/** LinkTrack's roles. Its frames list the nodes that were heard, whichever of the two sent them. */
+const [ANCHOR_ROLE, TAG_ROLE] = [1, 2];
+
+const plainNames = new Map<string, string>();
+
+function plainName(key: string): string {
+  let name = plainNames.get(key);
+  if (name === undefined) plainNames.set(key, (name = withoutSourceWords(key).join("") || simplify(key)));
+  return name;
+}
+
+export const isRangeName = (key: string): boolean => RANGE.test(plainName(key));
+export const isAnchorName = (key: string): boolean =>
+  [...ANCHOR, ...PLAIN_ID].some((name) => name.test(plainName(key)));
+
+const asList = (value: unknown): unknown[] | undefined =>
+  Array.isArray(value) ? value : ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : undefined;
+export const isFields = (value: unknown): value is Fields =>
+  typeof value === "object" && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
+const asId = (value: unknown): string | undefined =>
+  value === undefined || value === "" || typeof value === "object" ? undefined : withoutDecimals(`${value}`);
+
+/** What the fields around a range have said of it. */
+interface Context {
+  path: string;
+  tag?: string;
+  anchor?: string;
+  /** The plain ids on the way down, the innermost last. */
+  nodes: { id: string; role: number }[];
+}
+
+/** The two ends of a range, where the message calls both just `id`. */
+function pair({ tag, anchor, nodes }: Context): Pick<FoundRange, "tag" | "anchor"> | undefined {
+  if (anchor !== undefined) return { anchor, tag: tag ?? nodes.at(-2)?.id };
+  const [own, other] = [nodes.at(-2), nodes.at(-1)];
+  if (own?.role === ANCHOR_ROLE && other?.role === TAG_ROLE) return { tag: other.id, anchor: own.id };
+  if (own?.role === other?.role && (own?.role === ANCHOR_ROLE || own?.role === TAG_ROLE)) return undefined;
+  return { tag: tag ?? own?.id, anchor: other?.id };
+}
+
+function search(fields: Fields, choice: FieldChoice, outer: Context): FoundRange[] {
+  const keys = Object.keys(fields);
+  const isChosen = (key: string, name: string): boolean => `.${outer.path}${key}`.endsWith(`.${name}`);
+  const named = (patterns: RegExp[], chosen?: string): unknown => {
+    const key = chosen
+      ? keys.find((key) => isChosen(key, chosen))
+      : patterns.map((pattern) => keys.find((key) => pattern.test(plainName(key)))).find(Boolean);
+    return key === undefined ? undefined : fields[key];
+  };
+  const valid = named([VALID]);
+  if (/^(?:false|0)$/i.test(`${valid}`)) return [];
+  const [anchors, plain] = [named(ANCHOR, choice.anchorField), named(PLAIN_ID)];
+  const [anchor, id] = [asId(anchors), asId(plain)];
+  const context: Context = {
+    path: outer.path,
+    tag: asId(named(TAG, choice.tagField)) ?? outer.tag,
+    anchor: anchor ?? outer.anchor,
+    nodes:
+      id === undefined && anchor === undefined
+        ? outer.nodes
+        : [...outer.nodes, { id: id ?? "", role: Number(fields.role) }],
+  };
+  const rangeKeys = keys.filter(
+    (key) =>
+      (choice.rangeField ? isChosen(key, choice.rangeField) : isRangeName(key)) &&
+      /^(?:number|bigint|string)$/.test(typeof (asList(fields[key])?.[0] ?? fields[key])),
+  );
+  if (rangeKeys.length === 0) {
+    return keys.flatMap((key) => {
+      const inner = Array.isArray(fields[key]) ? fields[key] : [fields[key]];
+      const found = inner.map((each) =>
+        isFields(each) ? search(each, choice, { ...context, path: `${outer.path}${key}.` }) : [],
+      );
+      // In a list whose entries have no ids, the place is all there is to go by.
+      return found.flatMap((ranges, slot) =>
+        ranges.map((range) => (inner === fields[key] ? { ...range, anchor: range.anchor ?? slot } : range)),
+      );
+    });
+  }
+  return rangeKeys.flatMap((key): FoundRange[] => {
+    const unitsPerMetre =
+      "max_range" in fields
+        ? 1
+        : lengthUnitsPerMetre(/(?:^|_)(m|cm|mm)$/.exec(withoutSourceWords(key).join("_"))?.[1] ?? "");
+    const shared = { unitsPerMetre, field: outer.path + key };
+    const values = asList(fields[key]);
+    if (!values) {
+      const ends = pair(context);
+      return ends ? [{ ...shared, ...ends, value: Number(fields[key]) }] : [];
+    }
+    const ids = asList(anchors) ?? (choice.anchorField ? undefined : asList(plain));
+    const flags = asList(valid);
+    const tag = context.tag ?? context.nodes.at(-1)?.id;
+    // Ranges that cannot be paired with their ids are not guessed at.
+    if (ids && ids.length !== values.length) return [];
+    return values.flatMap((value, slot) => {
+      const anchor = ids ? asId(ids[slot]) : slot;
+      return anchor === undefined || (flags && !flags[slot]) ? [] : { ...shared, tag, anchor, value: Number(value) };
+    });
+  });
+}
+
+export function findRanges(fields: Fields, choice: FieldChoice = {}): FoundRange[] {
+  return search(fields, choice, { path: "", nodes: [] });
+}
+
+/** Gives what `findRanges` found the user's names for the anchors, and turns it into metres. */
+export class FoundRanges {
+  readonly unitCheck = new RangeUnitCheck();
+  readonly #names: AnchorNames;
+  readonly #tags = new IdColumn("tag");
+  readonly #printedIds = new IdColumn("anchor");
+  readonly #ids = new Map<string | number, string | undefined>();
+  readonly #unitsPerMetre?: number;
+  readonly #saidCodes = new Set<string>();
+
+  constructor(
+    private readonly name: string,
+    private readonly warn: Warn,
+    private readonly options: { anchors?: readonly Anchor[]; unit?: string },
+  ) {
+    this.#names = new AnchorNames(options.anchors ?? []);
+    this.#unitsPerMetre = lengthUnitsPerMetre(options.unit ?? "");
+  }
+
+  /** Warns once for each code. */
+  readonly say = (code: string, cause: string): void => {
+    if (!this.#saidCodes.has(code)) this.warn({ code, message: `${this.name}: ${cause}` });
+    this.#saidCodes.add(code);
+  };
+
+  /** One tag's ranges in one message. Several of them make a round. Throws a `RowMistake` for a bad id. */
+  toRanges(found: readonly FoundRange[], tag: string, timeS: number, source: { place: string }): Range[] {
+    const ranges: Range[] = [];
+    for (const { anchor: printed = 0, value, unitsPerMetre = this.#unitsPerMetre } of found) {
+      // Drivers fill the place of an anchor that did not answer with 0, -1, NaN or infinity.
+      if (!(value > 0 && value < Infinity) || (!unitsPerMetre && !this.unitCheck.admits(value, source))) continue;
+      if (!this.#ids.has(printed)) this.#ids.set(printed, this.#idOf(printed));
+      const anchor = this.#ids.get(printed);
+      if (anchor === undefined) continue;
+      const endsRound = found.length > 1 ? false : undefined;
+      ranges.push({ timeS, tag: this.#tags.parse(tag), anchor, rangeM: value / (unitsPerMetre ?? 1), endsRound });
+    }
+    if (found.length > 1 && ranges.length > 0) ranges[ranges.length - 1].endsRound = true;
+    return ranges;
+  }
+
+  #idOf(printed: string | number): string | undefined {
+    const { anchors = [] } = this.options;
+    if (typeof printed === "string") return this.#names.find(printed) ?? this.#printedIds.parse(printed);
+    const order =
+      anchors.length > 0
+        ? `in the order of the anchors, ${quote(anchors.map(({ id }) => id).join(", "))}`
+        : "as anchors 0, 1, 2 and so on";
+    this.say("anchors-in-order", `the ranges have no ids, so they are taken ${order}`);
+    if (anchors.length === 0) return `${printed}`;
+    if (printed >= anchors.length) {
+      this.say(
+        "unknown-anchor",
+        `range ${printed + 1} of each list is left out, as there are only ${anchors.length} anchors; list one for every place`,
+      );
+    }
+    return anchors[printed]?.id;
+  }
+}
+
+/** A message's ranges, tag by tag. */
+export function byTag(found: readonly FoundRange[], otherwise: string): Map<string, FoundRange[]> {
+  const tags = new Map<string, FoundRange[]>();
+  for (const range of found) {
+    const tag = range.tag || otherwise;
+    tags.set(tag, [...(tags.get(tag) ?? []), range]);
+  }
+  return tags;
+}
