@@ -11,7 +11,7 @@ type Prepare = (address: Address, setting: Setting) => OpenDestination;
 
 // Loaded on demand, so that a job pays only for the libraries that it uses.
 const mavlink = async (): Promise<Prepare> => (await import("./mavlink/feed.js")).prepareMavlink;
-const rosbridge = async (): Promise<Prepare> => (await import("./rosbridge.js")).prepareRosbridge;
+const rosbridge = async (): Promise<Prepare> => (await import("./ros/publisher.js")).prepareRosbridge;
 const mqtt = async (): Promise<Prepare> => (await import("./mqtt.js")).prepareMqtt;
 const SCHEMES = new Map(
   Object.entries({

@@ -4,7 +4,7 @@ import { UsageError } from "../base/errors.js";
 import type { Sink } from "../base/pipeline.js";
 import type { Fix, Warn } from "../base/types.js";
 import { openOutput, type Output, standardOutput, type Writer } from "../files/output.js";
-import { type FileFormat, openPositions, severalTagsInTum } from "../files/position-formats.js";
+import { type FileContents, type FileFormat, openPositions, severalTagsInTum } from "../files/position-formats.js";
 import { type PositionsFile } from "../files/writers.js";
 import { completed } from "./kept-connection.js";
 import { Outbox } from "./outbox.js";
@@ -20,7 +20,7 @@ const EXIT_DELAY_MS = 200;
 export interface LiveFileOptions {
   path: string | undefined;
   format: FileFormat;
-  withVelocity: boolean;
+  contents: FileContents;
   inputs: readonly (string | undefined)[];
   /** Whether there is reason to go on once standard output's reader has gone. */
   hasOtherOutputs: boolean;
@@ -45,7 +45,7 @@ export class LiveFile implements Sink {
   /** Throws if the file cannot be made. Nothing is written before `start`. */
   static async open(options: LiveFileOptions): Promise<LiveFile> {
     const live = new LiveFile(options);
-    live.#file = await openPositions(live.#writer(), options.format, options.withVelocity);
+    live.#file = await openPositions(live.#writer(), options.format, options.contents);
     return live;
   }
 

@@ -3,13 +3,19 @@ import { UsageError } from "../base/errors.js";
 import type { Estimator, Sink } from "../base/pipeline.js";
 import { isRange } from "../base/readings.js";
 import type { Reading, Warn } from "../base/types.js";
-import { givesVelocity } from "../estimate/solve/estimator.js";
 import { formatOf, severalTagsInTum } from "../files/position-formats.js";
 import { nowS, SourceClock } from "./clock.js";
 import type { Destinations } from "./destinations.js";
 import { LiveFile } from "./live-file.js";
 import { LiveSamples } from "./live-samples.js";
-import { addressesOf, expectedTags, type OutputChoice, type OutputJob, prepareChosen } from "./output-choice.js";
+import {
+  addressesOf,
+  expectedTags,
+  fileContentsOf,
+  type OutputChoice,
+  type OutputJob,
+  prepareChosen,
+} from "./output-choice.js";
 import { chosenOf } from "./tag-share.js";
 
 /** After these, a board's time may have stood still. */
@@ -44,8 +50,8 @@ export class LiveOutputs {
     if (ofRanges && choice.from) throw ofRanges.mistake("ranges that came from a broker are not published again");
     const connect = await prepareChosen(choice, addresses, job);
     const { inputs, warn } = job;
-    const withVelocity = givesVelocity(job.options.method);
-    const file = await LiveFile.open({ path, format, withVelocity, inputs, hasOtherOutputs: !!choice.to, warn });
+    const contents = fileContentsOf(choice, job);
+    const file = await LiveFile.open({ path, format, contents, inputs, hasOtherOutputs: !!choice.to, warn });
     return new LiveOutputs(choice, job, file, connect);
   }
 

@@ -1,6 +1,8 @@
 /** Where positions are to go, whether they come from a log or from a live source. */
+import { UsageError } from "../base/errors.js";
 import { givesVelocity, type SolveOptions } from "../estimate/solve/estimator.js";
-import type { FileFormat } from "../files/position-formats.js";
+import { type FileContents, type FileFormat, formatOf } from "../files/position-formats.js";
+import { messageNamesIn } from "../files/ros/messages.js";
 import type { Site } from "../site/schema.js";
 import { Address } from "./address.js";
 import type { Setting } from "./destination.js";
@@ -10,6 +12,8 @@ import { isChosen, type TagChoice } from "./tag-share.js";
 export interface OutputChoice extends TagChoice {
   output?: string;
   format?: FileFormat;
+  /** Names between commas. */
+  mcapMessages?: string;
   to?: string[];
   heading?: number;
   /** Where IMU samples come from, if from anywhere. */
@@ -25,6 +29,13 @@ export interface OutputJob extends Pick<Setting, "warn" | "say" | "showAutopilot
 export function expectedTags(choice: OutputChoice, { site }: OutputJob): string[] | undefined {
   const tags = (choice.tags ?? site?.tags.map(({ id }) => id))?.filter((tag) => isChosen(tag, choice));
   return tags?.length ? tags : undefined;
+}
+
+export function fileContentsOf({ mcapMessages, format, output }: OutputChoice, { options }: OutputJob): FileContents {
+  const mistake = (message: string): Error => new UsageError(`--mcap-messages: ${message}`);
+  if (mcapMessages !== undefined && (format ?? formatOf(output)) !== "mcap") throw mistake("add -o FILE.mcap");
+  const withVelocity = givesVelocity(options.method);
+  return { withVelocity, anchors: options.anchors, rosMessages: messageNamesIn(mcapMessages, withVelocity, mistake) };
 }
 
 export function prepareChosen(

@@ -29,12 +29,17 @@ export function addOutputOptions(command: Command): Command {
   return command
     .option("-o, --output <file>", "write here instead of to standard output: .csv, .ndjson, .tum or .mcap")
     .addOption(new Option("--format <name>", "the format, whatever the file's name").choices(FILE_FORMATS))
+    .option("--mcap-messages <names>", "for MCAP, any of pose, pose_stamped, odometry and tf (default: pose)")
     .option(
       "--to <url>",
       "also send to mavlink[+tcp|+listen]://, rosbridge://, mqtt:// or a serial port; may be repeated",
       collect,
     )
-    .option("--heading <degrees>", "for MAVLink, the compass bearing of the y axis (default: the site's)", parseHeading)
+    .option(
+      "--heading <degrees>",
+      "for autopilots, the compass bearing of the y axis (default: the site's)",
+      parseHeading,
+    )
     .option("--tags <ids>", "keep to these tags, between commas", parseTags)
     .option("--share <k/n>", "keep to the k-th of n shares of the tags", parseShare);
 }

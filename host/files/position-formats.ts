@@ -1,7 +1,9 @@
 /** The formats that positions can be saved in. */
 import { extname } from "node:path";
 import { InputError, UsageError } from "../base/errors.js";
+import type { Anchor } from "../base/types.js";
 import type { Writer } from "./output.js";
+import type { MessageName } from "./ros/messages.js";
 import { ndjsonWriter, type PositionsFile, positionsWriter, tumWriter } from "./writers.js";
 
 export const FILE_FORMATS = ["csv", "ndjson", "tum", "mcap"] as const;
@@ -33,15 +35,26 @@ function oneTagOnly(file: PositionsFile): PositionsFile {
   };
 }
 
-export async function openPositions(output: Writer, format: FileFormat, withVelocity: boolean): Promise<PositionsFile> {
+/** What a file holds beside the positions, where its format has room for it. */
+export interface FileContents {
+  withVelocity: boolean;
+  anchors?: readonly Anchor[];
+  rosMessages?: readonly MessageName[];
+}
+
+export async function openPositions(
+  output: Writer,
+  format: FileFormat,
+  contents: FileContents,
+): Promise<PositionsFile> {
   switch (format) {
     case "csv":
-      return positionsWriter(output, withVelocity);
+      return positionsWriter(output, contents.withVelocity);
     case "ndjson":
       return ndjsonWriter(output);
     case "tum":
       return oneTagOnly(tumWriter(output));
     case "mcap":
-      return (await import("./mcap.js")).mcapWriter(output);
+      return (await import("./mcap.js")).mcapWriter(output, contents.anchors, contents.rosMessages);
   }
 }

@@ -6,19 +6,16 @@ import { MessageReader, MessageWriter } from "@foxglove/rosmsg2-serialization";
 import { McapIndexedReader } from "@mcap/core";
 import { describe, expect, it } from "vitest";
 import { formatOf, openPositions } from "../../host/files/position-formats.js";
-import { poseMessage, poseTopic, toCdr } from "../../host/files/ros-messages.js";
+import { FIX_MESSAGES } from "../../host/files/ros/messages.js";
 import { runProgram } from "../cli/program.js";
 import { fixAt, near, scratch, stillLog, WITH_ANCHORS } from "./support.js";
 
-/** ROS 2 Humble's own definition, which owes nothing to the one in the file. */
-const POSE = ["PoseWithCovarianceStamped", "PoseWithCovariance", "Pose", "Point", "Quaternion"]
-  .map((name) => `geometry_msgs/${name}`)
-  .concat("std_msgs/Header")
-  .map((name) => ros2humble[name]);
+/** ROS 2 Humble's own definition of a type, which owes nothing to the one in the file. */
+const humble = (type) => [ros2humble[type.replace("/msg/", "/")], ...Object.values(ros2humble)];
 
-async function save(format, fixes) {
+async function save(format, fixes, contents = {}) {
   const chunks = [];
-  const file = await openPositions({ write: async (data) => void chunks.push(Buffer.from(data)) }, format, false);
+  const file = await openPositions({ write: async (data) => void chunks.push(Buffer.from(data)) }, format, contents);
   await file.write(fixes);
   await file.end?.();
   return Buffer.concat(chunks);
@@ -28,10 +25,13 @@ async function readMcap(bytes) {
   const read = async (offset, size) => bytes.subarray(Number(offset), Number(offset + size));
   const reader = await McapIndexedReader.Initialize({ readable: { size: async () => BigInt(bytes.length), read } });
   const [schema] = reader.schemasById.values();
-  const decoder = new MessageReader(parse(Buffer.from(schema.data).toString(), { ros2: true }));
   const messages = [];
   for await (const { channelId, logTime, data } of reader.readMessages({ validateCrcs: true })) {
-    messages.push({ ...reader.channelsById.get(channelId), logTime, ...decoder.readMessage(data) });
+    const channel = reader.channelsById.get(channelId);
+    const { name: type, data: definition } = reader.schemasById.get(channel.schemaId);
+    const message = new MessageReader(parse(Buffer.from(definition).toString(), { ros2: true })).readMessage(data);
+    expect(Buffer.from(new MessageWriter(humble(type)).writeMessage(message))).toEqual(Buffer.from(data));
+    messages.push({ ...channel, type, logTime, ...message });
   }
   return { profile: reader.header.profile, schema, messages };
 }
@@ -78,13 +78,42 @@ describe("files of positions", () => {
     await expect(save("mcap", [fixAt(0, 0, 0, { timeS: -1 })])).rejects.toThrow(/cannot hold -1 s/);
   });
 
-  it.each(["map", "odom", "a_long_frame"])("hold the bytes that ROS 2's definition gives, in frame %s", (frame) => {
-    const message = poseMessage(FIX, FIX.timeS, frame);
-    expect(toCdr(message)).toEqual(Buffer.from(new MessageWriter(POSE).writeMessage(message)));
+  it("as MCAP, hold each kind of message and the anchors, in the bytes of ROS 2's definitions", async () => {
+    // Facing along y, and moving that way.
+    const attitude = { w: Math.SQRT1_2, x: 0, y: 0, z: Math.SQRT1_2 };
+    const fix = fixAt(1, -2, 3, { tag: "7", vxMPerS: 0, vyMPerS: 2, vzMPerS: 0, attitude, sigmaYawRad: 0.5 });
+    const anchors = [{ id: "A", xM: 4, yM: 5, zM: 6 }];
+    const contents = { anchors, rosMessages: ["pose", "pose_stamped", "odometry", "tf"] };
+    const { messages } = await readMcap(await save("mcap", [fix], contents));
+    const [pose, stamped, odometry, tf, { markers }] = messages;
+    expect(messages.map(({ topic, type }) => `${topic} ${type}`)).toEqual([
+      "/uwbloc/tag_7/pose geometry_msgs/msg/PoseWithCovarianceStamped",
+      "/uwbloc/tag_7/pose_stamped geometry_msgs/msg/PoseStamped",
+      "/uwbloc/tag_7/odometry nav_msgs/msg/Odometry",
+      "/tf tf2_msgs/msg/TFMessage",
+      "/uwbloc/anchors visualization_msgs/msg/MarkerArray",
+    ]);
+    const position = { x: 1, y: -2, z: 3 };
+    for (const each of [pose.pose.pose, stamped.pose, odometry.pose.pose]) {
+      expect(each).toEqual({ position, orientation: attitude });
+    }
+    expect(pose.pose.covariance[35]).toBe(0.25);
+    expect(odometry.twist.twist.linear).toEqual(near(expect, { x: 2, y: 0, z: 0 }));
+    expect(tf.transforms).toMatchObject([
+      {
+        header: { frame_id: "map" },
+        child_frame_id: "tag_7",
+        transform: { translation: position, rotation: attitude },
+      },
+    ]);
+    expect(markers).toMatchObject([
+      { type: 2, pose: { position: { x: 4, y: 5, z: 6 } }, color: { a: 1 } },
+      { type: 9, text: "A" },
+    ]);
   });
 
   it("give every id a valid ROS topic of its own", () => {
-    const topics = ["a_b", "a-b", "a b", "a/b", "_a", "é", "è"].map(poseTopic);
+    const topics = ["a_b", "a-b", "a b", "a/b", "_a", "é", "è"].map(FIX_MESSAGES.pose.topic);
     expect(new Set(topics).size).toBe(7);
     for (const topic of topics) expect(topic).toMatch(/^\/uwbloc\/tag(_[a-z0-9]+)+\/pose$/);
   });
@@ -97,7 +126,7 @@ describe.concurrent("the commands", () => {
     await runProgram(onTestFinished, ["solve", log, ...WITH_ANCHORS, "--tags", "1,2", "-o", path]);
     const { messages } = await readMcap(readFileSync(path));
     const second = messages.filter(({ topic }) => topic === "/uwbloc/tag_2/pose");
-    expect([messages.length, second.length, second[99].logTime]).toEqual([200, 100, 5_990_000_000n]);
+    expect([messages.length, second.length, second[99].logTime]).toEqual([201, 100, 5_990_000_000n]);
     expect(second[99].pose.pose.position).toEqual(near(expect, { x: 4, y: 1, z: 2 }, 2));
   });
 

@@ -80,7 +80,8 @@ describe.concurrent("rosbridge", () => {
         send(fixAt(1, 2, 3));
         expect(sessions[index].messages.length).toBeGreaterThan(2);
       });
-      const [advertise, ...publications] = sessions[index].messages;
+      const [advertise, subscribe, ...publications] = sessions[index].messages;
+      expect(subscribe).toEqual({ ...advertise, op: "subscribe" });
       const topic = "/robot/pose";
       expect(advertise).toEqual({ op: "advertise", topic, type: "geometry_msgs/msg/PoseWithCovarianceStamped" });
       for (const { msg, ...rest } of publications) {

@@ -14,12 +14,10 @@ import { AutopilotLink } from "./link.js";
 import { type FeedOptions, feedOptionsOf } from "./options.js";
 import { MAX_HOLD_S, OriginKeeper } from "./origin.js";
 import { odometry, visionPosition } from "./positions.js";
-import { PX4_MAX_GAP_S, Probation, RateMeter, ResetCounter, Throttle } from "./rules.js";
+import { PX4_MAX_GAP_S, Probation, RateMeter, ResetCounter, STALE_AFTER_S, Throttle } from "./rules.js";
 import { VehicleTag } from "./vehicle-tag.js";
 import { AutopilotWatch } from "./watch.js";
 
-/** PX4 does not start fusing across a longer gap. At 2 m/s such a fix is already 40 cm out. */
-const STALE_AFTER_S = PX4_MAX_GAP_S;
 const STALE_REMINDER_S = 10;
 /** Time for an autopilot to answer the link's greeting, so that the wrong one gets no position at all. */
 const LISTEN_S = 0.3;

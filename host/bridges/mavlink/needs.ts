@@ -1,6 +1,6 @@
 /** The parameters that each make of autopilot needs, to fly on what a URL sends. No I/O. */
+import { VELOCITY_SIGMA_M_PER_S } from "../../base/velocity.js";
 import type { FeedOptions } from "./options.js";
-import { VELOCITY_SIGMA_M_PER_S } from "./positions.js";
 
 export type Values = (name: string) => number | undefined;
 

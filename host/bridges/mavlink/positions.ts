@@ -3,13 +3,11 @@ import { common } from "node-mavlink";
 import { UNKNOWN_ANGLE_VARIANCE_RAD2 } from "../../base/numbers.js";
 import { eulerAngles, inverse, NO_ROTATION, rotated, TILT_SIGMA_RAD } from "../../base/rotation.js";
 import type { Fix, Quaternion } from "../../base/types.js";
+import { VELOCITY_SIGMA_M_PER_S } from "../../base/velocity.js";
 import { stampUs } from "./boot-clock.js";
 import { create } from "./codec.js";
 import { attitudeToNed, radians, toNed } from "./frames.js";
 import type { Autopilot } from "./roll.js";
-
-/** The tracker's velocity is off by about this on recorded flights. A fix does not carry its own figure. */
-export const VELOCITY_SIGMA_M_PER_S = 0.3;
 
 export interface Sample {
   fix: Fix;

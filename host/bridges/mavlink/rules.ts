@@ -6,6 +6,8 @@ import type { Fix } from "../../base/types.js";
 const MIN_INTERVAL_S = 0.021;
 /** PX4 starts fusing only on positions that are closer together than this. */
 export const PX4_MAX_GAP_S = 0.2;
+/** PX4 does not start fusing across a longer gap. At 2 m/s such a fix is already 40 cm out. */
+export const STALE_AFTER_S = PX4_MAX_GAP_S;
 /** PX4 stops fusing after 0.4 s of silence. */
 const OUTAGE_S = 0.4;
 /** A reset makes the autopilot believe the new place at once, so neither noise nor indoor flight may pass for a jump. */
