@@ -163,6 +163,14 @@ describe.concurrent("the origin", () => {
     await until(() => expect(autopilot.origin).toEqual(IN_MAVLINK_UNITS));
   });
 
+  it("is set again if ArduPilot confirms it too early in its boot, and forgets it", async ({ onTestFinished }) => {
+    const { autopilot, nextPosition } = await fly(onTestFinished, { query: ORIGIN, isEstimatorStarting: true });
+    await until(() => expect(autopilot.all("SET_GPS_GLOBAL_ORIGIN").length).toBeGreaterThan(2));
+    await nextPosition();
+    [autopilot.origin, autopilot.isEstimatorStarting] = [undefined, false];
+    await until(() => expect(autopilot.origin).toEqual(IN_MAVLINK_UNITS));
+  });
+
   it("holds positions back for less than 2 s if it is never confirmed", () => {
     const link = Object.assign(new EventEmitter(), { receive() {}, send() {}, canSend: true, system: 1 });
     const startS = nowS();

@@ -28,6 +28,7 @@ export class StandIn {
   /** While it is set, nothing is heard or said. */
   isDead = false;
   takesOrigin = true;
+  isEstimatorStarting = false;
   origin = undefined;
   /** By name. On PX4, those with NOISE in their names are floats. */
   parameters = {};
@@ -115,7 +116,7 @@ export class StandIn {
   #stream() {
     const sent = this.heard.findLast((message) => POSITIONS.includes(nameOf(message)));
     const at = sent && this.estimate(sent);
-    const status = () => ({ flags: at ? 0x1f : 0x81 });
+    const status = () => ({ flags: this.isEstimatorStarting ? 0x400 : at ? 0x1f : 0x81 });
     const streams = {
       LOCAL_POSITION_NED: (bootS) => at && { ...at, timeBootMs: Math.round(bootS * 1000) },
       [this.make === "PX4" ? "ESTIMATOR_STATUS" : "EKF_STATUS_REPORT"]: status,

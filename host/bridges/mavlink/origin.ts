@@ -1,5 +1,5 @@
 /** Tells an autopilot where the site is on the globe: before the first position, and again after a reboot. */
-import { common } from "node-mavlink";
+import { ardupilotmega, common } from "node-mavlink";
 import type { Origin, Warn } from "../../base/types.js";
 import { nowS } from "../clock.js";
 import { create } from "./codec.js";
@@ -21,6 +21,10 @@ export class OriginKeeper {
   #startedAtS = nowS();
   #retryAtS = 0;
   #isSettled = false;
+  /** ArduPilot takes and confirms an origin while its estimator starts, and then forgets it. */
+  #isEstimatorStarting = false;
+  #estimatorStartingAtS = -Infinity;
+  #isConfirmed = false;
   #hasWarned = false;
   #hasSent = false;
   /** What the autopilot reports, if that is somewhere else. */
@@ -35,14 +39,21 @@ export class OriginKeeper {
     link.on("start", () => this.#restart());
     link.receive(common.GpsGlobalOrigin, ({ latitude, longitude, altitude }) => {
       const place = placeOf(latitude, longitude, altitude);
-      if (!origin || Math.hypot(...offsetFrom(origin, place)) < SAME_PLACE_M) this.#isSettled = true;
+      this.#isConfirmed = !origin || Math.hypot(...offsetFrom(origin, place)) < SAME_PLACE_M;
+      if (this.#isConfirmed) this.#isSettled = !this.#isEstimatorStarting;
       else this.#other = place;
+    });
+    link.receive(ardupilotmega.EkfStatusReport, ({ flags }, timeS) => {
+      this.#isEstimatorStarting = (flags & ardupilotmega.EkfStatusFlags.ATTITUDE) === 0;
+      if (!this.#isEstimatorStarting) return;
+      this.#estimatorStartingAtS = timeS;
+      if (this.#isConfirmed) this.#isSettled = false;
     });
   }
 
   /** Whether positions must wait. Those for an armed vehicle never do. */
   holdsBack(timeS: number): boolean {
-    if (!this.origin || this.#isSettled || this.link.autopilot?.isArmed) return false;
+    if (!this.origin || this.#isSettled || this.#isConfirmed || this.link.autopilot?.isArmed) return false;
     return timeS - this.#startedAtS < MAX_HOLD_S || !this.#hasSent;
   }
 
@@ -53,10 +64,11 @@ export class OriginKeeper {
     if (this.#isSettled || !link.canSend || timeS < this.#retryAtS) return;
     const waitedS = timeS - this.#startedAtS;
     if (this.#other && waitedS >= MAX_HOLD_S) return this.#acceptOther(this.#other);
-    if (waitedS > PATIENCE_S) this.#complain();
+    const isOverdue = timeS - Math.max(this.#startedAtS, this.#estimatorStartingAtS) > PATIENCE_S;
+    if (isOverdue) this.#complain();
     // Nothing says whether a silent vehicle is in the air.
-    if (waitedS > PATIENCE_S && !link.isConnected && this.#hasSent) return;
-    this.#retryAtS = timeS + (waitedS > PATIENCE_S ? SLOW_RETRY_S : RETRY_S);
+    if (isOverdue && !link.isConnected && this.#hasSent) return;
+    this.#retryAtS = timeS + (isOverdue ? SLOW_RETRY_S : RETRY_S);
     // PX4 would move its origin even in flight, and its position with it.
     if (origin && !autopilot?.isArmed) {
       this.#hasSent = true;
@@ -72,13 +84,8 @@ export class OriginKeeper {
     const timeS = nowS();
     // A hold that is under way is not made longer.
     if (this.#isSettled || timeS - this.#startedAtS >= MAX_HOLD_S) this.#startedAtS = timeS;
-    [this.#isSettled, this.#hasSent, this.#hasWarned, this.#other, this.#retryAtS] = [
-      false,
-      false,
-      false,
-      undefined,
-      0,
-    ];
+    this.#isSettled = this.#isConfirmed = this.#hasSent = this.#hasWarned = false;
+    [this.#other, this.#retryAtS] = [undefined, 0];
   }
 
   #acceptOther({ latitudeDeg, longitudeDeg, altitudeM }: Origin): void {

@@ -111,7 +111,8 @@ export class AutopilotWatch {
       return { state: "apart", level: "bad", text };
     }
     if (gap.isHeightApart && !this.ignoresHeight) {
-      const cause = "if it is meant to keep to its barometer, add height=barometer to the URL";
+      const cause =
+        "reboot it if its origin was set after positions had begun, or add height=barometer to the URL if it is meant to keep its own";
       const text = `the height of ${who} has parted from ours by ${gap.verticalM.toFixed(1)} m; ${cause}`;
       return { state: "height-apart", level: "warn", text };
     }
