@@ -1,4 +1,4 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { InputError } from "../base/errors.js";
 import type { Warn } from "../base/types.js";
 import { compare } from "../estimate/evaluate/evaluate.js";
@@ -16,6 +16,7 @@ import { printable } from "./warnings.js";
 interface EvalFlags extends TruthFlags {
   truth: string;
   align?: boolean;
+  shape?: boolean;
   json?: boolean;
   report?: string;
 }
@@ -30,7 +31,7 @@ async function compareFiles(paths: string[], flags: EvalFlags, warn: Warn): Prom
     const warnOfFile: Warn = (warning) => warn({ ...warning, message: named(warning.message) });
     announce(`Comparing ${name} with the truth`);
     try {
-      files.push({ name, ...compare(positions, truth, { align: flags.align, warn: warnOfFile }) });
+      files.push({ name, ...compare(positions, truth, { align: flags.align, shape: flags.shape, warn: warnOfFile }) });
     } catch (error) {
       throw error instanceof InputError ? new InputError(named(error.message)) : error;
     }
@@ -59,6 +60,9 @@ export function define(command: Command): void {
     .requiredOption("--truth <file>", "the true path: time_s,tag,x_m,y_m,z_m, or TUM, Motive or Vicon");
   addTruthOptions(command)
     .option("--align", "first find the clock offset and the rigid transform between the two")
+    .addOption(
+      new Option("--shape", "compare the shape of the group: align it anew at each instant").conflicts("align"),
+    )
     .option("--json", "print JSON, in metres")
     .addOption(reportOption("the paths, the errors and their statistics"))
     .action(runEval);

@@ -23,6 +23,7 @@ export interface SolveFlags {
   "2d"?: boolean;
   height?: number;
   side?: Side;
+  relative?: boolean;
 }
 
 export function parseNumber(text: string): number {
@@ -72,7 +73,8 @@ export function addSolveOptions(command: Command): Command {
     .option("--height <metres>", "the tags' known z; implies --2d", parseNumber)
     .addOption(
       new Option("--side <side>", "where the tags are, if the anchors lie in one plane").choices(["below", "above"]),
-    );
+    )
+    .option("--relative", "the nodes range with each other; any anchors are nodes whose positions are known");
 }
 
 /** The files of `--calibration` go on top of those that the site file names. */
@@ -102,6 +104,9 @@ interface LoadedSolveOptions {
 
 /** Reads the files that the flags name. A flag overrides the site file. With `mayLackAnchors`, there may be none. */
 export async function loadSolveOptions(flags: SolveFlags, mayLackAnchors = false): Promise<LoadedSolveOptions> {
+  if (flags.relative && (flags.method ?? "filtered") !== "filtered") {
+    throw new UsageError("--relative has only the method filtered; leave --method out");
+  }
   const path = flags.site ?? flags.anchors;
   if (path === undefined && !mayLackAnchors) throw new UsageError(NO_ANCHORS);
   const site = flags.site === undefined ? undefined : await readSite(flags.site, printWarning);
@@ -114,6 +119,7 @@ export async function loadSolveOptions(flags: SolveFlags, mayLackAnchors = false
   const options = {
     anchors,
     method: flags.method,
+    relative: flags.relative,
     twoD: flags["2d"] === true || flags.height !== undefined,
     heightM: flags.height,
     side: flags.side ?? site?.side,

@@ -57,7 +57,9 @@ async function runSolve(
   // Someone who asked for the page does not want a terminal full of numbers as well.
   const isPageOnly = view && flags.output === undefined && process.stdout.isTTY;
   await withOutput(flags.output, [logPath, ...inputs], async (output) => {
-    const log = readLog(logPath, { ...logOptionsOf(flags), anchors: options.anchors, warn });
+    // Between moving nodes, any id may stand at either end of a range.
+    const anchors = options.relative ? [] : options.anchors;
+    const log = readLog(logPath, { ...logOptionsOf(flags), anchors, warn });
     const ranges = tally.count(keepChosenTags(log, flags, inputName(logPath)));
     const pipeline = {
       source: withSamples(ranges, openSensorLogs(flags, warn), warn),

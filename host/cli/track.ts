@@ -46,7 +46,8 @@ async function track(flags: TrackFlags): Promise<void> {
     throw new UsageError("--method smoother needs the future: track with --record, then solve the capture with it");
   }
   const { options, site, inputs } = await loadSolveOptions(flags, flags.port !== undefined);
-  const connect = connectorFor(flags.port, trackBaudRates(flags, options.anchors.length > 0, site?.ranging.baud));
+  const needsNoKit = options.anchors.length > 0 || options.relative === true;
+  const connect = connectorFor(flags.port, trackBaudRates(flags, needsNoKit, site?.ranging.baud));
   const tags = site?.tags.map(({ id }) => id);
   const source = `Tracking on ${printable(flags.from ?? flags.port ?? "USB")}`;
   const view = flags.view ? new View({ source, tags, room: options.bounds, clockS: wallClockS }) : undefined;

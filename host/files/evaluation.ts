@@ -2,6 +2,7 @@
 import { round } from "../base/numbers.js";
 import type { Alignment } from "../estimate/evaluate/align.js";
 import type { Evaluation } from "../estimate/evaluate/evaluate.js";
+import type { ShapeErrors } from "../estimate/evaluate/shape.js";
 import { AXES, type ErrorStatistics, type ErrorSummary } from "../estimate/evaluate/statistics.js";
 
 interface EvaluatedFile {
@@ -55,6 +56,14 @@ export function describeAlignment(alignment: Alignment): [clockOffset: string, r
   ];
 }
 
+export function describeShape({ mirrored, distances }: ShapeErrors): string {
+  const [rmse, max] = [distances.rmseM, distances.maxM].map((valueM) => fixed(valueM * 100, 2));
+  return (
+    `The positions were ${mirrored ? "mirrored, and " : ""}laid on the truth anew at each instant. ` +
+    `The distances between them are off by ${rmse} cm RMS, and by ${max} cm at most.`
+  );
+}
+
 function formatAlignment(alignment: Alignment): string {
   const [clockOffset, rotation, translation] = describeAlignment(alignment);
   return [
@@ -66,10 +75,11 @@ function formatAlignment(alignment: Alignment): string {
 }
 
 function formatEvaluation(evaluation: Evaluation): string {
-  const { count, unmatchedCount, tags, alignment } = evaluation;
+  const { count, unmatchedCount, tags, alignment, shape } = evaluation;
   const leftOut = unmatchedCount > 0 ? `; ${unmatchedCount} more had no truth` : "";
   const blocks = [`Positions compared: ${count}${leftOut}\n${formatSummary(evaluation)}`];
   if (tags.length > 1) blocks.push(...tags.map((tag) => `Tag ${tag.tag}: ${tag.count}\n${formatSummary(tag)}`));
+  if (shape) blocks.push(describeShape(shape));
   if (alignment) blocks.push(formatAlignment(alignment));
   return `${blocks.join("\n\n")}\n`;
 }
@@ -80,25 +90,27 @@ export function formatEvaluations(files: readonly EvaluatedFile[]): string {
   return files.map(({ name, evaluation }) => `File ${name}\n${formatEvaluation(evaluation)}`).join("\n");
 }
 
+const statisticsJson = (of: ErrorStatistics): object => ({
+  mean_m: round(of.meanM, 6),
+  sigma_m: round(of.sigmaM, 6),
+  rmse_m: round(of.rmseM, 6),
+  median_m: round(of.medianM, 6),
+  p95_m: round(of.p95M, 6),
+  max_m: round(of.maxM, 6),
+});
+
 function summaryJson({ count, threeD, horizontal, axes }: ErrorSummary): object {
-  const statistics = (of: ErrorStatistics): object => ({
-    mean_m: round(of.meanM, 6),
-    sigma_m: round(of.sigmaM, 6),
-    rmse_m: round(of.rmseM, 6),
-    median_m: round(of.medianM, 6),
-    p95_m: round(of.p95M, 6),
-    max_m: round(of.maxM, 6),
-  });
-  const ofAxes = Object.fromEntries(AXES.map((axis) => [`error_${axis}`, statistics(axes[axis])]));
-  return { count, error_3d: statistics(threeD), error_horizontal: statistics(horizontal), ...ofAxes };
+  const ofAxes = Object.fromEntries(AXES.map((axis) => [`error_${axis}`, statisticsJson(axes[axis])]));
+  return { count, error_3d: statisticsJson(threeD), error_horizontal: statisticsJson(horizontal), ...ofAxes };
 }
 
 function evaluationJson(evaluation: Evaluation): object {
-  const { unmatchedCount, tags, alignment } = evaluation;
+  const { unmatchedCount, tags, alignment, shape } = evaluation;
   return {
     ...summaryJson(evaluation),
     unmatched: unmatchedCount,
     tags: tags.map((summary) => ({ tag: summary.tag, ...summaryJson(summary) })),
+    shape: shape && { mirrored: shape.mirrored, error_distance: statisticsJson(shape.distances) },
     alignment: alignment && {
       clock_offset_s: round(alignment.clockOffsetS, 6),
       clock_offset_determined: alignment.clockOffsetDetermined,

@@ -3,11 +3,14 @@ import type { Position, Warn } from "../../base/types.js";
 import { align, type Alignment } from "./align.js";
 import { MAX_GAP_S, type Pairing, TruePath } from "./path.js";
 import { transformPoint } from "./rigid.js";
+import { alignShapes, type ShapeErrors } from "./shape.js";
 import { difference, type ErrorSummary, summariseErrors } from "./statistics.js";
 
 export interface EvaluateOptions {
   /** First find the clock offset and the rigid transform from the positions to the truth. */
   align?: boolean;
+  /** Lay the positions on the truth anew at each instant, in place of that. */
+  shape?: boolean;
   warn?: Warn;
 }
 
@@ -17,6 +20,7 @@ export interface Evaluation extends ErrorSummary {
   unmatchedCount: number;
   tags: (ErrorSummary & { tag: string })[];
   alignment?: Alignment;
+  shape?: ShapeErrors;
 }
 
 /** One tag's positions, in the truth's frame and on its clock. */
@@ -102,7 +106,8 @@ export function compare(
   options: EvaluateOptions = {},
 ): Comparison {
   const { warn = () => {} } = options;
-  const pairings = pairTags(positions, truth, warn);
+  const paired = pairTags(positions, truth, warn);
+  const { pairings, shape } = options.shape ? alignShapes(paired) : { pairings: paired, shape: undefined };
   const alignment = options.align ? align(pairings, warn) : undefined;
   const compared = pairings.map((pairing) => trackOf(pairing, alignment)).filter(({ errors }) => errors.length > 0);
   if (compared.length === 0) throw noOverlapError(pairings[0]);
@@ -113,7 +118,7 @@ export function compare(
 
   const overall = summariseErrors(compared.flatMap(({ errors }) => errors));
   const tags = compared.map(({ tag, errors }) => ({ tag, ...summariseErrors(errors) }));
-  const evaluation = { ...overall, unmatchedCount: positions.length - overall.count, tags, alignment };
+  const evaluation = { ...overall, unmatchedCount: positions.length - overall.count, tags, alignment, shape };
   return { evaluation, tracks: compared };
 }
 

@@ -26,7 +26,7 @@ export function difference(a: Point, b: Point): Point {
   return { xM: a.xM - b.xM, yM: a.yM - b.yM, zM: a.zM - b.zM };
 }
 
-function describe(errorsM: Float64Array): ErrorStatistics {
+export function describeErrors(errorsM: Float64Array): ErrorStatistics {
   const count = errorsM.length;
   const meanM = errorsM.reduce((sum, errorM) => sum + errorM, 0) / count;
   const sigmaM = Math.sqrt(errorsM.reduce((sum, errorM) => sum + (errorM - meanM) ** 2, 0) / count);
@@ -43,11 +43,12 @@ function describe(errorsM: Float64Array): ErrorStatistics {
 /** Each error is a position minus its truth. There must be at least one. */
 export function summariseErrors(errors: readonly Point[]): ErrorSummary {
   if (errors.length === 0) throw new RangeError("there are no errors to summarise");
-  const along = (axis: Axis): ErrorStatistics => describe(Float64Array.from(errors, (error) => error[`${axis}M`]));
+  const along = (axis: Axis): ErrorStatistics =>
+    describeErrors(Float64Array.from(errors, (error) => error[`${axis}M`]));
   return {
     count: errors.length,
-    threeD: describe(Float64Array.from(errors, ({ xM, yM, zM }) => Math.hypot(xM, yM, zM))),
-    horizontal: describe(Float64Array.from(errors, ({ xM, yM }) => Math.hypot(xM, yM))),
+    threeD: describeErrors(Float64Array.from(errors, ({ xM, yM, zM }) => Math.hypot(xM, yM, zM))),
+    horizontal: describeErrors(Float64Array.from(errors, ({ xM, yM }) => Math.hypot(xM, yM))),
     axes: { x: along("x"), y: along("y"), z: along("z") },
   };
 }

@@ -1,5 +1,5 @@
 /** Robust least squares over all the nodes of a group at once. Costs are in units of χ². */
-import { CholeskyDecomposition, Matrix } from "ml-matrix";
+import { Information } from "./information.js";
 import { apartM, minus, type Xyz } from "./vectors.js";
 
 /** Beyond this many σ a residual counts by its logarithm, so that one wild range cannot bend the group. */
@@ -8,6 +8,8 @@ const ROBUST_SIGMAS = 3;
 const ALTITUDE_SIGMA_M = 0.05;
 /** The information of a coordinate that is given: a tenth of a millimetre. */
 const HELD_PER_M2 = 1e8;
+/** That which holds the group as a whole still, far above what the ranges give. */
+const STILL_PER_M2 = 1e5;
 /**
  * Across a flat group, no range changes at first, and the linear σ is infinite. A node 1 m out of the plane lengthens
  * a range of 5 m by 10 cm, so the true σ is at most about this.
@@ -64,11 +66,10 @@ function normalEquations(
   { nodes, edges }: Group,
   points: readonly Xyz[],
   usesPast: boolean,
-): { information: Matrix; pull: number[] } {
-  const information = new Matrix(3 * nodes.length, 3 * nodes.length);
-  const pull = Array<number>(3 * nodes.length).fill(0);
-  const add = (row: number, column: number, value: number): unknown =>
-    information.set(row, column, information.get(row, column) + value);
+  dampingPerM2: number,
+): { information: Information; pull: Float64Array } {
+  const information = new Information(3 * nodes.length, dampingPerM2);
+  const pull = new Float64Array(3 * nodes.length);
   for (const { first, second, distanceM, sigmaM } of edges) {
     const lengthM = apartM(points[first], points[second]);
     const along = lengthM > 0 ? minus(points[first], points[second]).map((partM) => partM / lengthM) : [1, 0, 0];
@@ -79,17 +80,17 @@ function normalEquations(
       pull[b + row] -= weight * along[row] * (distanceM - lengthM);
       for (let column = 0; column < 3; column++) {
         const value = weight * (along[row] * along[column]);
-        add(a + row, a + column, value);
-        add(b + row, b + column, value);
-        add(a + row, b + column, -value);
-        add(b + row, a + column, -value);
+        information.add(a + row, a + column, value);
+        information.add(b + row, b + column, value);
+        information.add(a + row, b + column, -value);
+        information.add(b + row, a + column, -value);
       }
     }
   }
   nodes.forEach((node, index) => {
     const point = points[index];
     const tie = (axis: number, targetM: number, weight: number): void => {
-      add(3 * index + axis, 3 * index + axis, weight);
+      information.add(3 * index + axis, 3 * index + axis, weight);
       pull[3 * index + axis] += weight * (targetM - point[axis]);
     };
     const { held, altitudeM, expected } = node;
@@ -102,11 +103,6 @@ function normalEquations(
   return { information, pull };
 }
 
-function withDiagonal(matrix: Matrix, value: number): Matrix {
-  for (let index = 0; index < matrix.rows; index++) matrix.set(index, index, matrix.get(index, index) + value);
-  return matrix;
-}
-
 /** The nearest minimum, by Levenberg and Marquardt's method. */
 export function refine(group: Group, start: readonly Xyz[], usesPast: boolean): readonly Xyz[] {
   const withHeld = (point: Xyz, node: number): Xyz =>
@@ -116,11 +112,11 @@ export function refine(group: Group, start: readonly Xyz[], usesPast: boolean): 
   let points = start.map(withHeld);
   let [cost, damping] = [costOf(points), FIRST_DAMPING_PER_M2];
   for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
-    const { information, pull } = normalEquations(group, points, usesPast);
-    const step = new CholeskyDecomposition(withDiagonal(information, damping)).solve(Matrix.columnVector(pull));
+    const { information, pull } = normalEquations(group, points, usesPast, damping);
+    const step = information.factor()(pull);
     const next = points.map((point, node) =>
       withHeld(
-        point.map((valueM, axis) => valueM + step.get(3 * node + axis, 0)),
+        point.map((valueM, axis) => valueM + step[3 * node + axis]),
         node,
       ),
     );
@@ -134,13 +130,17 @@ export function refine(group: Group, start: readonly Xyz[], usesPast: boolean): 
 
 /** Each node's variances, from this cycle's measurements alone, less the `motions` that move the group as a whole. */
 export function variancesM2Of(group: Group, points: readonly Xyz[], motions: readonly number[][]): Xyz[] {
-  const information = withDiagonal(normalEquations(group, points, false).information, FLAT_SIGMA_M ** -2);
+  const { information } = normalEquations(group, points, false, FLAT_SIGMA_M ** -2);
+  const { size } = information;
   for (const motion of motions) {
-    const column = Matrix.columnVector(motion);
-    information.add(column.mmul(column.transpose()).mul(Math.sqrt(HELD_PER_M2)));
+    for (let row = 0; row < size; row++) {
+      for (let column = 0; column <= row; column++)
+        information.add(row, column, STILL_PER_M2 * motion[row] * motion[column]);
+    }
   }
-  const variancesM2 = new CholeskyDecomposition(information).solve(Matrix.eye(information.rows)).diag();
+  const solve = information.factor();
+  const varianceM2 = (index: number): number => solve(new Float64Array(size).fill(1, index, index + 1))[index];
   return group.nodes.map(({ held }, node) =>
-    [0, 1, 2].map((axis) => (held[axis] === undefined ? variancesM2[3 * node + axis] : 0)),
+    [0, 1, 2].map((axis) => (held[axis] === undefined ? varianceM2(3 * node + axis) : 0)),
   );
 }

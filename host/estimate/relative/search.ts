@@ -64,6 +64,9 @@ export class Search {
   widen(): void {
     const rough = this.#roughStart();
     this.#settle(rough);
+    const { nodes, edges } = this.group;
+    // With every pair known, there is no fold to find.
+    if (2 * edges.length === nodes.length * (nodes.length - 1) && this.#best().misfit < edges.length) return;
     const centre = centreOf(rough);
     const sizeM = Math.max(...rough.map((point) => apartM(point, centre)));
     for (let start = 0, count = 0; start < SCATTERED_STARTS; start++) {

@@ -9,7 +9,7 @@ export function createLogEstimator(
   options: CalibratedSolveOptions & { warn: Warn },
   create = createEstimator,
 ): Estimator {
-  if (options.anchors.length > 0) return createCalibratedEstimator(options, create);
+  if (options.anchors.length > 0 || options.relative) return createCalibratedEstimator(options, create);
   const said = new Set<string>();
   // Each fresh start would repeat what the last one said about the layout.
   const warn: Warn = (warning) => {

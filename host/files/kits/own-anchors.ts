@@ -5,7 +5,8 @@ import { isSample } from "../../base/readings.js";
 import type { Anchor, Fix, Point, Sample, Warn } from "../../base/types.js";
 import type { KitRange } from "./round.js";
 
-export const NO_ANCHORS = "say where the anchors are, with --anchors FILE or --site FILE";
+export const NO_ANCHORS =
+  "say where the anchors are, with --anchors FILE or --site FILE; for nodes that range with each other, give --relative";
 
 const ORIGIN = { xM: 0, yM: 0, zM: 0 };
 
