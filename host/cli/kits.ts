@@ -11,12 +11,20 @@ export interface LogFlags {
   rate?: number;
   unit?: string;
   columns?: string[];
+  topic?: string[];
+  rangeField?: string;
+  anchorField?: string;
+  tagField?: string;
 }
 
 export interface TruthFlags {
   up?: PositionsOptions["up"];
   body?: string[];
+  truthTopic?: string;
 }
+
+/** The parser of a flag that may be given several times. */
+export const repeated = (text: string, earlier: string[] | undefined): string[] => [...(earlier ?? []), text];
 
 function parseRate(text: string): number {
   const rateHz = parseNumber(text);
@@ -28,27 +36,36 @@ export function addLogOptions(command: Command): Command {
   return command
     .option("--rate <hz>", `rounds a second, for a log with no times (default: ${DEFAULT_RATE_HZ})`, parseRate)
     .addOption(
-      new Option("--unit <unit>", "of a table's ranges, if it names none").choices(["m", "cm", "mm", "ft", "in"]),
+      new Option("--unit <unit>", "of a table's or a bag's ranges, if it names none").choices([
+        "m",
+        "cm",
+        "mm",
+        "ft",
+        "in",
+      ]),
     )
     .option("--columns <names>", "a table's columns in order, such as time_ms,tag,A0,A1,A2; - skips one", (text) =>
       text.split(",").map((name) => name.trim()),
-    );
+    )
+    .option("--topic <name>", "a ROS bag's topic of ranges; may be repeated", repeated)
+    .option("--range-field <name>", "the field of its messages that holds the ranges")
+    .option("--anchor-field <name>", "the field that holds the anchors' ids")
+    .option("--tag-field <name>", "the field that holds the tag's id");
 }
 
-export const logOptionsOf = ({ rate, unit, columns }: LogFlags): LogOptions => ({
-  rateHz: rate,
-  unit,
-  labels: columns,
-});
+export function logOptionsOf({ rate, unit, columns, topic, rangeField, anchorField, tagField }: LogFlags): LogOptions {
+  return { rateHz: rate, unit, labels: columns, topics: topic, rangeField, anchorField, tagField };
+}
 
 export function addTruthOptions(command: Command): Command {
   return command
     .addOption(new Option("--up <axis>", "the truth's upward axis (default: y for Motive, else z)").choices(["y", "z"]))
-    .option(
-      "--body <[tag=]name>",
-      "the body or marker of the truth that carried the tag; may be repeated",
-      (name, earlier: string[] | undefined) => [...(earlier ?? []), name],
-    );
+    .option("--body <[tag=]name>", "the body or marker of the truth that carried the tag; may be repeated", repeated)
+    .option("--truth-topic <name>", "the pose, transform or odometry topic, if the truth is a ROS bag");
 }
 
-export const truthOptionsOf = ({ up, body }: TruthFlags): PositionsOptions => ({ up, bodies: body });
+export const truthOptionsOf = ({ up, body, truthTopic }: TruthFlags): PositionsOptions => ({
+  up,
+  bodies: body,
+  topic: truthTopic,
+});

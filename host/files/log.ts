@@ -3,15 +3,16 @@ import { InputError } from "../base/errors.js";
 import type { Source } from "../base/pipeline.js";
 import type { Anchor, Range, Warn } from "../base/types.js";
 import { AnchorNames } from "./anchor-names.js";
+import { openUnlessBag } from "./bag/kind.js";
+import type { BagChoice } from "./bag/ranges.js";
 import { looksLikeCapture, readCapture } from "./capture.js";
 import { countDataColumns, describeForeign, firstLines, showFirstLine } from "./describe.js";
-import { closeInput, type Input, inputName, openInput } from "./input.js";
+import { closeInput, type Input, inputName } from "./input.js";
 import { DWM1001_POSITION } from "./kits/dwm1001.js";
 import { readKitLog } from "./kits/file.js";
 import { parseKitLine } from "./kits/line.js";
 import { headLines } from "./lines.js";
 import { findListLayout, type ListLayout, pairsIdsWithRanges, readListTable } from "./list-table.js";
-import type { FieldChoice } from "./message-ranges.js";
 import {
   closestLayout,
   findLayout,
@@ -29,7 +30,7 @@ import { areUnnamed, numberByRow } from "./unnamed-anchors.js";
 import { spreadWholeSeconds } from "./whole-seconds.js";
 import { findAnchorColumns, readWideTable } from "./wide.js";
 
-export interface LogOptions extends TableHints, FieldChoice {
+export interface LogOptions extends TableHints, BagChoice {
   /** With these, a range table's row for any other anchor is an error, and a wide table's columns can be found. */
   anchors?: readonly Anchor[];
   /** Rounds a second, for another kit's log or a wide table, whose own times it overrides, or a table with no times. */
@@ -44,19 +45,27 @@ const FLAGS = {
   rateHz: "--rate",
   unit: "--unit",
   labels: "--columns",
+  topics: "--topic",
   rangeField: "--range-field",
   anchorField: "--anchor-field",
   tagField: "--tag-field",
 };
 const GUIDE = "docs/use/other-kits.md";
 
-/** A reader that takes only some of the flags, and warns of the others. */
-function taking(used: readonly (keyof typeof FLAGS)[], settings: Settings, read: Read): Read {
+type Flag = keyof typeof FLAGS;
+const FIELD_FLAGS = ["rangeField", "anchorField", "tagField"] as const;
+
+function warnOfUnused(name: string, used: readonly Flag[], settings: Settings): void {
+  for (const [option, flag] of Object.entries(FLAGS) as [Flag, string][]) {
+    if (used.includes(option) || settings[option] === undefined) continue;
+    settings.warn({ code: "unused-flag", message: `${flag} has no effect on a log such as ${name}` });
+  }
+}
+
+/** A reader that takes only some of the flags. */
+function taking(used: readonly Flag[], settings: Settings, read: Read): Read {
   return (input) => {
-    for (const [option, flag] of Object.entries(FLAGS) as [keyof typeof FLAGS, string][]) {
-      if (used.includes(option) || settings[option] === undefined) continue;
-      settings.warn({ code: "unused-flag", message: `${flag} has no effect on a log such as ${input.name}` });
-    }
+    warnOfUnused(input.name, used, settings);
     return read(input);
   };
 }
@@ -76,7 +85,7 @@ function wideTable(columns: Column[], settings: Settings, headerLine?: number): 
 }
 
 function listTable(layout: ListLayout | undefined, settings: Settings): Read | undefined {
-  const used = ["unit", "rateHz", "rangeField", "anchorField", "tagField"] as const;
+  const used = ["unit", "rateHz", ...FIELD_FLAGS] as const;
   return layout && taking(used, settings, (input) => readListTable(input, settings.warn, layout, settings));
 }
 
@@ -172,8 +181,13 @@ function explain(head: Buffer, { labels }: LogOptions): string | undefined {
 
 async function* readAsWritten(path: string, settings: Settings): AsyncGenerator<readonly Range[]> {
   const { anchors, unit, warn } = settings;
+  const opened = await openUnlessBag(path);
+  if (!opened) {
+    warnOfUnused(path, ["unit", "topics", ...FIELD_FLAGS], settings);
+    return yield* (await import("./bag/ranges.js")).readBagRanges(path, warn, settings);
+  }
   const judge = (head: Buffer, isWhole: boolean): Read | undefined => findReader(head, isWhole, settings);
-  const { found, head, input } = await recognise(openInput(path), judge, warn);
+  const { found, head, input } = await recognise(opened, judge, warn);
   if (found) return yield* looksLikeCapture(head) ? found(input) : spreadWholeSeconds(found(input), input.name, warn);
   const cause = explain(head, settings);
   if (cause === undefined) {

@@ -4,6 +4,7 @@ import * as fs from "node:fs";
 import { dirname, join } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { InputError } from "../base/errors.js";
+import { filesOfBagFolder } from "./bag/kind.js";
 import { fileError, inputName, STANDARD_STREAM } from "./input.js";
 
 export interface Writer {
@@ -71,7 +72,8 @@ function isSameFile(a: fs.BigIntStats | undefined, b: fs.BigIntStats | undefined
 /** Throws if `path` is one of the inputs, under any name or link. */
 export function refuseToOverwrite(path: string, inputs: InputPaths): void {
   const target = identify(path, STDOUT_FD);
-  const input = inputs.find((input) => input !== undefined && isSameFile(target, identify(input, STDIN_FD)));
+  const files = inputs.flatMap((input) => (input === undefined ? [] : [input, ...filesOfBagFolder(input)]));
+  const input = files.find((input) => isSameFile(target, identify(input, STDIN_FD)));
   if (input === undefined) return;
   const name = path === STANDARD_STREAM ? "standard output" : path;
   throw new InputError(

@@ -1,7 +1,8 @@
 import { InputError } from "../base/errors.js";
 import type { Position, Warn } from "../base/types.js";
+import { openUnlessBag } from "./bag/kind.js";
 import { DEFAULT_TAG, OPTIONAL_TAG, TIME, TimeOrder, X, Y, Z } from "./columns.js";
-import { type Input, openInput } from "./input.js";
+import { type Input, inputName } from "./input.js";
 import { headLines } from "./lines.js";
 import { findMocapFormat, readMocap } from "./mocap/reader.js";
 import { recognise } from "./recognise.js";
@@ -17,6 +18,8 @@ export interface PositionsOptions {
   up?: "y" | "z";
   /** The bodies or tags to keep, each as `NAME`, or as `TAG=NAME` to rename it. Default: all. */
   bodies?: readonly string[];
+  /** Of a ROS bag. Default: the one that clearly holds the true path. */
+  topic?: string;
 }
 
 const COLUMNS = [TIME, OPTIONAL_TAG, X, Y, Z];
@@ -91,32 +94,50 @@ function keepBodies(positions: Position[], choices: readonly string[], fileName:
   });
 }
 
+/** A file's positions as they stand in it. In a file of `bodies`, the tags are names that the user must choose among. */
+async function readAsWritten(
+  path: string,
+  warn: Warn,
+  topic?: string,
+): Promise<{ positions: Position[]; hasBodies: boolean; up?: "y" | "z" }> {
+  const opened = await openUnlessBag(path);
+  if (!opened)
+    return { positions: await (await import("./bag/truth.js")).readBagPositions(path, warn, topic), hasBodies: true };
+  if (topic !== undefined)
+    warn({ code: "unused-flag", message: `--truth-topic has no effect on ${opened.name}, which is no ROS bag` });
+  const { found, input } = await recognise(opened, findFormat, warn);
+  if (typeof found === "object")
+    return { positions: await readMocap(input, found, warn), hasBodies: true, up: found.format.up };
+  return {
+    positions: await readPositionsTable(input, warn, found === "tum" ? TUM_LABELS : undefined),
+    hasBodies: false,
+  };
+}
+
 /**
- * Reads positions or truth: `time_s,tag,x_m,y_m,z_m`, a TUM trajectory, or a Motive or Vicon export, told apart by
- * content. A table with no tag column is one tag's path. The result has z up.
+ * Reads positions or truth: `time_s,tag,x_m,y_m,z_m`, a TUM trajectory, a Motive or Vicon export or a ROS bag, told
+ * apart by content. A table with no tag column is one tag's path. The result has z up.
  */
 export async function readPositions(
   path: string,
   warn: Warn = () => {},
   options: PositionsOptions = {},
 ): Promise<Position[]> {
-  const { found, input } = await recognise(openInput(path), findFormat, warn);
-  const mocap = typeof found === "object" ? found : undefined;
-  let positions = await (mocap
-    ? readMocap(input, mocap, warn)
-    : readPositionsTable(input, warn, found === "tum" ? TUM_LABELS : undefined));
-  if (positions.length === 0) throw new InputError(`${input.name} has no row with all three coordinates`);
+  const name = inputName(path);
+  const file = await readAsWritten(path, warn, options.topic);
+  let { positions } = file;
+  if (positions.length === 0) throw new InputError(`${name} has no row with all three coordinates`);
 
-  const names = mocap ? listTags(positions) : [];
-  if (options.bodies) positions = keepBodies(positions, options.bodies, input.name);
+  const names = file.hasBodies ? listTags(positions) : [];
+  if (options.bodies) positions = keepBodies(positions, options.bodies, name);
   else if (names.length > 1) {
     const cause = `has ${names.length} bodies, ${quote(names.join(", "))}; choose with --body NAME, or --body TAG=NAME for each tag`;
-    warn({ code: "several-bodies", message: `${input.name} ${cause}` });
+    warn({ code: "several-bodies", message: `${name} ${cause}` });
   }
-  if ((options.up ?? mocap?.format.up) !== "y") return positions;
+  if ((options.up ?? file.up) !== "y") return positions;
   if (!options.up) {
     const cause = "is taken to have y up, as is Motive's default, and is turned to z up; if that is wrong, give --up z";
-    warn({ code: "assumed-up", message: `${input.name} ${cause}` });
+    warn({ code: "assumed-up", message: `${name} ${cause}` });
   }
   // A quarter turn about x, which keeps the frame right-handed.
   return positions.map((position) => ({ ...position, yM: 0 - position.zM, zM: position.yM }));

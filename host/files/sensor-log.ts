@@ -1,9 +1,11 @@
 /** Reads the logs of an IMU and of an altitude sensor. See docs/reference/files.md. */
 import type { AltitudeSample, ImuSample, Sample, Warn } from "../base/types.js";
-import { openInput } from "./input.js";
+import { openUnlessBag } from "./bag/kind.js";
 import { readSensorTable } from "./sensor-tables.js";
 
 export interface SensorLogOptions {
+  /** Of a ROS bag, each as `TOPIC` or `TAG=TOPIC`. Default: its only topic of that sensor. */
+  topics?: readonly string[];
   warn?: Warn;
 }
 
@@ -11,9 +13,13 @@ export interface SensorLogOptions {
 export async function* readSensorLog(
   path: string,
   sensor: Sample["sensor"],
-  { warn = () => {} }: SensorLogOptions = {},
+  { topics, warn = () => {} }: SensorLogOptions = {},
 ): AsyncGenerator<readonly Sample[]> {
-  yield* readSensorTable(openInput(path), sensor, warn);
+  const input = await openUnlessBag(path);
+  if (!input) return yield* (await import("./bag/sensors.js")).readBagSamples(path, sensor, topics, warn);
+  if (topics)
+    warn({ code: "unused-flag", message: `--${sensor}-topic has no effect on ${input.name}, which is no ROS bag` });
+  yield* readSensorTable(input, sensor, warn);
 }
 
 export const readImu = (path: string, options?: SensorLogOptions): AsyncIterable<readonly ImuSample[]> =>
