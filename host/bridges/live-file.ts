@@ -66,11 +66,15 @@ export class LiveFile implements Sink {
     return this.#outbox?.dropped ? [this.#outbox.summary] : [];
   }
 
-  start(): void {
-    const { path = "", format, hasOtherOutputs, warn } = this.options;
+  /** Keeps a terminal that stalls, or a reader that leaves, from stopping the run. */
+  guardStandardStreams(): void {
     for (const stream of [process.stdout, process.stderr]) unblock(stream);
     // The write's own callback hears of the error too.
-    if (hasOtherOutputs) process.stdout.removeAllListeners("error").on("error", () => {});
+    if (this.options.hasOtherOutputs) process.stdout.removeAllListeners("error").on("error", () => {});
+  }
+
+  start(): void {
+    const { path = "", format, warn } = this.options;
     this.#outbox = new Outbox<Fix>({
       name: this.#isStandard ? "standard output" : path,
       capacity: QUEUED_FIXES,

@@ -21,7 +21,12 @@ import { chosenOf } from "./tag-share.js";
 /** After these, a board's time may have stood still. */
 const CLOCK_BREAKS = ["reboot", "reconnected"];
 
-type LiveChoice = OutputChoice & { record?: string; from?: string };
+type LiveChoice = OutputChoice & {
+  record?: string;
+  from?: string;
+  /** For the library: with no `output` nothing is written, and the program's own streams are left as they are. */
+  sparesStandardOutput?: boolean;
+};
 
 /** All that `track` writes and sends. It never holds the pipeline back. */
 export class LiveOutputs {
@@ -34,7 +39,7 @@ export class LiveOutputs {
   private constructor(
     private readonly choice: LiveChoice,
     private readonly job: OutputJob,
-    private readonly file: LiveFile,
+    private readonly file: LiveFile | undefined,
     private readonly connect: () => Destinations,
   ) {}
 
@@ -51,7 +56,10 @@ export class LiveOutputs {
     const connect = await prepareChosen(choice, addresses, job);
     const { inputs, warn } = job;
     const contents = fileContentsOf(choice, job);
-    const file = await LiveFile.open({ path, format, contents, inputs, hasOtherOutputs: !!choice.to, warn });
+    const hasFile = path !== undefined || !choice.sparesStandardOutput;
+    const file = !hasFile
+      ? undefined
+      : await LiveFile.open({ path, format, contents, inputs, hasOtherOutputs: !!choice.to, warn });
     return new LiveOutputs(choice, job, file, connect);
   }
 
@@ -68,7 +76,8 @@ export class LiveOutputs {
   start(estimator: Estimator): { estimator: Estimator; sinks: Sink[] } {
     const { choice, file } = this;
     const destinations = (this.#destinations = this.connect());
-    file.start();
+    if (!choice.sparesStandardOutput) file?.guardStandardStreams();
+    file?.start();
     const push = (all: readonly Reading[]): ReturnType<Estimator["push"]> => {
       const arrivalS = nowS();
       for (const { timeS } of all.filter(isRange)) this.#clock.observe(timeS, arrivalS);
@@ -80,17 +89,17 @@ export class LiveOutputs {
     };
     // Ranges from a broker are in local time already.
     const sent = destinations.live((timeS) => (choice.from ? timeS : this.#clock.localS(timeS)));
-    return { estimator: { push, finish: () => this.#finish(estimator) }, sinks: [sent, file] };
+    return { estimator: { push, finish: () => this.#finish(estimator) }, sinks: file ? [sent, file] : [sent] };
   }
 
   async close(): Promise<void> {
     await this.#destinations?.close();
-    await this.file.close();
+    await this.file?.close();
   }
 
   /** The run in words, with the source's own lines among them. It is complete after `close`, even one that threw. */
   summary(ofSource: readonly string[]): string[] {
-    const ofOutputs = [...this.file.losses, ...(this.#destinations?.summaries ?? [])];
+    const ofOutputs = [...(this.file?.losses ?? []), ...(this.#destinations?.summaries ?? [])];
     return [`positions: ${this.#positionCount}`, ...ofSource, ...ofOutputs];
   }
 

@@ -9,7 +9,8 @@ import { readCalibration } from "../files/calibration.js";
 import { STANDARD_STREAM } from "../files/input.js";
 import { NO_ANCHORS } from "../files/kits/own-anchors.js";
 import { readSite } from "../files/site.js";
-import { anchorsOf, setDelayTicksOf, type Site, type SiteCalibration } from "../site/schema.js";
+import type { Site, SiteCalibration } from "../site/schema.js";
+import { solveOptionsOfSite } from "../site/solve-options.js";
 import { printWarning } from "./warnings.js";
 
 const MAX_TIMEOUT_S = 3600;
@@ -110,22 +111,22 @@ export async function loadSolveOptions(flags: SolveFlags, mayLackAnchors = false
   const path = flags.site ?? flags.anchors;
   if (path === undefined && !mayLackAnchors) throw new UsageError(NO_ANCHORS);
   const site = flags.site === undefined ? undefined : await readSite(flags.site, printWarning);
-  const anchors = site
-    ? anchorsOf(site)
+  const ofSite = site && solveOptionsOfSite(site);
+  const anchors = ofSite
+    ? ofSite.anchors
     : path === undefined
       ? []
       : await readAnchors(path, printWarning, { twoD: flags["2d"] === true });
   const calibration = await addCalibrationFiles(site?.calibration ?? { paths: [] }, flags.calibration);
   const options = {
+    ...ofSite,
     anchors,
     method: flags.method,
     relative: flags.relative,
     twoD: flags["2d"] === true || flags.height !== undefined,
     heightM: flags.height,
     side: flags.side ?? site?.side,
-    bounds: site?.room,
     calibration,
-    setDelayTicks: site && setDelayTicksOf(site),
     warn: printWarning,
   };
   return { options, site, inputs: [path, ...calibration.paths] };

@@ -14,7 +14,7 @@ const FILTERED: Column = { name: "filtered_m", quantity: "length", aliases: ["fi
 export const RX_POWER: Column = { name: "rx_power_dbm", quantity: "power", aliases: ["rxpower"], optional: true };
 const FP_POWER: Column = { name: "fp_power_dbm", quantity: "power", aliases: ["fppower"], optional: true };
 const DELAY: Column = { name: "delay_ticks", quantity: "id", aliases: ["delayticks"], optional: true };
-const BIAS_CALIBRATED: Column = {
+export const BIAS_CALIBRATED: Column = {
   name: "bias_calibrated",
   quantity: "id",
   aliases: ["biascalibrated"],

@@ -3,7 +3,7 @@ import type { Warn } from "../base/types.js";
 import type { BiasSample } from "../estimate/calibrate/bias.js";
 import { openInput } from "./input.js";
 import { MAX_UNITLESS_RANGE_M, RangeUnitCheck } from "./range-unit.js";
-import { RANGE, RX_POWER } from "./ranges.js";
+import { BIAS_CALIBRATED, RANGE, RX_POWER } from "./ranges.js";
 import type { Column } from "./table/header.js";
 import { quote, RowMistake } from "./table/mistake.js";
 import { readTable } from "./table/reader.js";
@@ -33,6 +33,11 @@ export async function readSamples(
   function parse(row: Row): BiasSample | undefined {
     const sample = { trueM: row.number(TRUE), rangeM: row.number(RANGE), rxPowerDbm: row.optionalNumber(RX_POWER) };
     if (sample.trueM < 0) throw new RowMistake(`a true distance cannot be ${sample.trueM} m`);
+    if (row.optionalNumber(BIAS_CALIBRATED)) {
+      throw new RowMistake(
+        "an earlier bias calibration has corrected this range, and the new table will replace that one",
+      );
+    }
     if (!row.hasUnit(TRUE) && sample.trueM > MAX_UNITLESS_RANGE_M) {
       throw new RowMistake(`a range of ${sample.trueM} is unlikely to be in metres; ${unitAdvice(TRUE)}`);
     }
@@ -42,7 +47,11 @@ export async function readSamples(
     return undefined;
   }
 
-  const table = readTable(input, { columns: [TRUE, RANGE, RX_POWER, CONDITION], isLog: true, parse }, warn);
+  const table = readTable(
+    input,
+    { columns: [TRUE, RANGE, RX_POWER, CONDITION, BIAS_CALIBRATED], isLog: true, parse },
+    warn,
+  );
   const samples: BiasSample[] = [];
   for await (const batch of rangeUnit.guard(table, warn)) for (const sample of batch) samples.push(sample);
   if (samples.length === 0) throw new InputError(`${input.name} has no row whose condition is LOS`);

@@ -8,9 +8,10 @@ import { until } from "../boards/tracking/pty.js";
 export const PROGRAM = packagePath("dist/cli/main.js");
 
 /** `onTestFinished` must be the test's own, since tests may run concurrently. */
-export function startProgram(onTestFinished, args, env = {}) {
+export function startProgram(onTestFinished, args, env = {}, cwd = undefined) {
   const child = spawn(process.execPath, [PROGRAM, ...args], {
     env: { ...process.env, ...env },
+    cwd,
   });
   onTestFinished(() => void child.kill());
   const run = {
