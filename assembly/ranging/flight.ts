@@ -25,6 +25,17 @@ export function doubleSidedTicks(tagRoundTicks: u32, tagSpanTicks: u32, replyTic
   return (excess * span - drift * <f32>replyTicks) / (span + span + drift);
 }
 
+/**
+ * The same for spans of up to a few seconds, which no frame could carry whole. `excessTicks` is the other node's round
+ * less this one's reply, and `driftTicks` the other's span less this one's. NaN if they cannot be of the same frames.
+ */
+export function longDoubleSidedTicks(excessTicks: i32, driftTicks: i32, replyTicks: i64, spanTicks: i64): f32 {
+  if (<u32>abs(driftTicks) > <u32>(spanTicks >> MAX_DRIFT_SHIFT) + MAX_STAMP_ERROR_TICKS) return NaN;
+  // Only their ratio counts, and the board has no instruction that turns 64 bits into a float.
+  const replyShare = <f32>(<i32>(replyTicks >> 8)) / <f32>(<i32>(spanTicks >> 8));
+  return (<f32>excessTicks - <f32>driftTicks * replyShare) * 0.5;
+}
+
 /** `tagRate` is how much faster the tag's clock runs than the anchor's, as a fraction. */
 export function singleSidedTicks(tagRoundTicks: u32, replyTicks: u32, tagRate: f32): f32 {
   return (<f32>(<i32>(tagRoundTicks - replyTicks)) - <f32>tagRoundTicks * tagRate) * 0.5;

@@ -8,18 +8,16 @@ import {
   FrameKind,
   MAX_ANCHORS,
   MAX_BATCH_STAMPS,
-  METRES_PER_TICK,
-  OBSTRUCTED_GAP_DB,
   SECONDS_PER_UUS,
   Stamp,
   Sync,
 } from "../layout";
 import { beats, copyWords, health, input, output, received, schedule, settings } from "../mailbox";
+import { isObstructed, stampDelayTicks } from "../protocol/arrival";
 import { nowTicks, randomBelow, wakeAt } from "../protocol/clock";
 import { cycleStartTicks, followReceivedCycle, receivedAtLeast, send, setCycleStart } from "../protocol/frames";
-import { tableBiasM } from "../ranging/bias";
 import { senderRate } from "../ranging/flight";
-import { fpPowerCentiDbm, hasLevels, rxPowerCentiDbm } from "../ranging/level";
+import { hasLevels } from "../ranging/level";
 import { ticksToUus, toSendTime, uusToTicks } from "../ranging/time";
 import {
   commonTimeAt,
@@ -30,7 +28,7 @@ import {
   observeCommonTime,
   rebase,
   SECONDS_PER_TICK,
-} from "./common-time";
+} from "../protocol/common-time";
 import { postStamps } from "./listener";
 
 /** Even with a third of all frames lost, so many Syncs in a row are missed only once a minute. */
@@ -54,7 +52,6 @@ let beatTicks: i64 = 0;
 let turn = 0;
 let dueTicks: i64 = 0;
 let isSyncDue = false;
-let isObstructed = false;
 
 function isOlderThan(ticks: i64, beatCount: i32): bool {
   return nowTicks - ticks > uusToTicks(beats.beatUus * beatCount);
@@ -121,14 +118,6 @@ export function stamperWake(): void {
   if (isSyncDue) sendSync();
   else sendBatch();
   plan(!isSyncDue);
-}
-
-/** How much later than the frame reached the antenna it was stamped. Also sets `isObstructed`. */
-function stampDelayTicks(): f32 {
-  const prfMhz = settings.radio.prfMhz;
-  const rxCentiDbm = rxPowerCentiDbm(input.reception, prfMhz);
-  isObstructed = rxCentiDbm - fpPowerCentiDbm(input.reception, prfMhz) > <f32>(OBSTRUCTED_GAP_DB * 100);
-  return <f32>settings.antennaDelayTicks + tableBiasM(settings, 0, rxCentiDbm * 0.01) / METRES_PER_TICK;
 }
 
 /** Returns whether this anchor is now a follower. */

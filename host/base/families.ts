@@ -13,6 +13,8 @@ export interface FamilyFacts {
 export const FAMILIES: readonly FamilyFacts[] = Object.values({
   [Family.TwoWay]: { folder: "two-way", path: "build/core.wasm", words: "two-way ranging" },
   [Family.Tdoa]: { folder: "tdoa", path: "build/core-tdoa.wasm", words: "TDoA" },
+  [Family.Passive]: { folder: "passive", path: "build/core-passive.wasm", words: "passive" },
+  [Family.Peers]: { folder: "peers", path: "build/core-peers.wasm", words: "peers" },
 });
 
 export const familyOf = (settings: { family: number; beats: { beatUus: number } }): number =>

@@ -53,7 +53,7 @@ export function describeRun(simulation: Simulation, scoreboard: Scoreboard): str
   const counted = (count: number, name: string): string => `${count} ${name} (${Math.round(count / (timeS || 1))}/s)`;
   const summary = scoreboard.summary();
   return (
-    `Simulated ${timeS.toFixed(1)} s: ${counted(simulation.decoder.counters.ranges, "ranges")}, ` +
+    `Simulated ${timeS.toFixed(1)} s: ${counted(simulation.rangeCount, "ranges")}, ` +
     `${counted(scoreboard.fixCount, "fixes")}\n${summary ? formatErrorTable(summary) : ""}`
   ).trimEnd();
 }

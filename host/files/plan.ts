@@ -3,7 +3,7 @@ import { counted, round as roundTo } from "../base/numbers.js";
 import type { Point } from "../base/types.js";
 import type { ErrorSpread } from "../site/plan/coverage.js";
 import { type Duty, DUTY_LIMITS, hasDutyLimits, isOver } from "../site/plan/duty.js";
-import { sigmaOfM } from "../site/plan/error-grid.js";
+import { RANGE_SIGMA_M, sigmaOfM } from "../site/plan/error-grid.js";
 import type { Plan } from "../site/plan/plan.js";
 import { attainableHz } from "../site/schedule.js";
 
@@ -18,20 +18,31 @@ const place = (point: Point): string => `(${coordinatesM(point, 2).join(", ")})`
 const row = (label: string, ...cells: string[]): string =>
   (label.padEnd(LABEL_WIDTH) + cells.map((cell) => `${cell} `.padEnd(CELL_WIDTH)).join("")).trimEnd();
 
+function describeRound({ ranging, anchors, tags }: Plan["site"], { anchorsPerRound }: Plan["schedule"]): string {
+  const allAnchors = counted(anchors.length, "anchor");
+  if (ranging.scheme === "peers") {
+    const nodes = anchors.length + tags.length;
+    const share =
+      anchorsPerRound < nodes - 1 ? `, of which each reports ${anchorsPerRound} of its ${nodes - 1} in a cycle` : "";
+    return `peers; ${counted(nodes, "node")} in ${counted((nodes * (nodes - 1)) / 2, "pair")}${share}`;
+  }
+  const choice = ranging.scheme === "passive" ? "first" : "best";
+  const among = anchorsPerRound < anchors.length ? `the ${anchorsPerRound} ${choice} heard of ` : "";
+  if (ranging.scheme === "passive") return `passive; any number of tags with ${among}${allAnchors}`;
+  const kind = ranging.scheme === "tdoa" ? "TDoA" : `${ranging.round}, ${ranging.scheme}`;
+  return `${kind}; ${counted(tags.length, "tag")} with ${among}${allAnchors}`;
+}
+
 export function scheduleFacts({ site, mode, schedule, serialLoad }: Plan): [label: string, text: string][] {
-  const { radio, ranging, anchors, tags } = site;
-  const { anchorsPerRound, rateHz, limit, serialBytesPerS } = schedule;
-  const among = anchorsPerRound < anchors.length ? `the ${anchorsPerRound} best heard of ` : "";
+  const { radio, ranging } = site;
+  const { rateHz, limit, serialBytesPerS } = schedule;
   return [
     [
       "Radio",
       `channel ${mode.channel}, ${radio.data_rate_kbps} kb/s, PRF ${mode.prfMhz} MHz, ` +
         `preamble of ${mode.preambleSymbols} symbols`,
     ],
-    [
-      "Round",
-      `${"beat" in schedule ? "TDoA" : `${ranging.round}, ${ranging.scheme}`}; ${counted(tags.length, "tag")} with ${among}${counted(anchors.length, "anchor")}`,
-    ],
+    ["Round", describeRound(site, schedule)],
     ["Rate", `${Math.min(round(rateHz, rateHz < 1 ? 3 : 1), attainableHz(limit.rateHz))} fixes/s per tag`],
     ["Highest rate", `${attainableHz(limit.rateHz)} fixes/s, set by ${limit.cause}`],
     ["Serial line", `${Math.round(serialBytesPerS)} bytes/s, ${round(serialLoad * 100, 1)} % of ${ranging.baud} baud`],
@@ -56,17 +67,23 @@ function dutyLines({ site, schedule, duty }: Plan): string[] {
   return [
     row("Sending", "longest frame", "of a second", "of an hour"),
     dutyRow("each tag", duty.tag),
-    dutyRow("each anchor", duty.anchor),
+    ...(site.anchors.length > 0 ? [dutyRow("each anchor", duty.anchor)] : []),
     dutyRow("limit", DUTY_LIMITS),
     `  ${scope}${isEnforced ? " The nodes enforce the duty cycle." : ""}`,
-    ...(schedule.anchorsPerRound < site.anchors.length ? ["  An anchor that not every tag uses sends less."] : []),
+    ...("exchange" in schedule && schedule.anchorsPerRound < site.anchors.length
+      ? ["  An anchor that not every tag uses sends less."]
+      : []),
     ...("beat" in schedule
       ? ["  That anchor is the reference, which any of them may become. The others send far less."]
       : []),
   ];
 }
 
-function errorLines({ site, coverage: { bounds, heightM, errors } }: Plan): string[] {
+export const PEERS_ERROR_NOTE = `${round(RANGE_SIGMA_M * 100)} cm in each unfiltered distance. That of a position depends on the shape that the nodes fly in.`;
+
+function errorLines({ site, coverage }: Plan): string[] {
+  if (!coverage) return [row("Expected error", PEERS_ERROR_NOTE)];
+  const { bounds, heightM, errors } = coverage;
   if (!errors) return [row("Expected error", "no 3D fix is possible")];
   const length = (valueM?: number): string =>
     valueM === undefined ? "undetermined" : `${(valueM * 100).toFixed(1)} cm`;
@@ -117,11 +134,11 @@ export function formatPlanJson({ site, mode, schedule, serialLoad, duty, coverag
     ],
     expected_error: {
       range_sigma_m: sigmaOfM(site),
-      min_m: coordinatesM(coverage.bounds.min),
-      max_m: coordinatesM(coverage.bounds.max),
-      height_m: coverage.heightM ?? null,
-      horizontal: spreadJson(coverage.errors?.horizontal),
-      vertical: spreadJson(coverage.errors?.vertical),
+      min_m: coverage ? coordinatesM(coverage.bounds.min) : null,
+      max_m: coverage ? coordinatesM(coverage.bounds.max) : null,
+      height_m: coverage?.heightM ?? null,
+      horizontal: spreadJson(coverage?.errors?.horizontal),
+      vertical: spreadJson(coverage?.errors?.vertical),
     },
     warnings,
   };

@@ -47,6 +47,8 @@ export interface Conditions {
   walls: Wall[];
   /** Pairs of radios that have a brick partition between them, wherever they go. */
   blockedPaths?: Antenna[][];
+  /** Pairs of radios that neither hear nor disturb each other, wherever they go. */
+  outOfReach?: Antenna[][];
 }
 
 /** Typical sensitivities in the DW1000's data sheet. */
@@ -102,6 +104,8 @@ export class Air {
     const from = transmission.sender.positionAt(transmission.markerS);
     for (const [receiver, { onArrival, recent }] of this.#stations) {
       if (receiver === transmission.sender) continue;
+      if (this.conditions.outOfReach?.some((ends) => ends.includes(transmission.sender) && ends.includes(receiver)))
+        continue;
       const arrival = this.#propagate(transmission, from, receiver);
       while (recent.length > 0 && recent[0].endS < arrival.startS - MEMORY_S) recent.shift();
       recent.push(arrival);

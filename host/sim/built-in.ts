@@ -5,7 +5,7 @@ import type { ScenarioInput } from "./scenario.js";
 type Xyz = [number, number, number];
 
 const CALIBRATED = { antenna_delay_ticks: TYPICAL_ANTENNA_DELAY_TICKS };
-const FIRST_TAG_ID = 101;
+export const FIRST_TAG_ID = 101;
 
 /** The corners of a lab of 8 × 6 × 3 m. The first four alternate between floor and ceiling, so they are not in one plane. */
 const CORNERS: Xyz[] = [
@@ -31,7 +31,7 @@ export const DEFAULT_SCENARIO = "room";
 
 /** Every crystal is at one end of its tolerance or the other. */
 function atFullSpeed(site: ScenarioInput): ScenarioInput {
-  const nodes = [...site.anchors, ...(site.tags ?? [])];
+  const nodes = [...(site.anchors ?? []), ...(site.tags ?? [])];
   const boards = nodes.map(({ id }, index) => ({ id, clock_ppm: index % 2 ? 20 : -20 }));
   return { ...site, ranging: { rate_hz: "max", baud: FAST_BAUD }, simulation: { boards } };
 }
@@ -42,4 +42,6 @@ export const BUILT_IN_SCENARIOS = new Map<string, ScenarioInput>([
   ["fast-8", atFullSpeed(lab(8, 1))],
   ["swarm", atFullSpeed(lab(8, 16))],
   ["tdoa", { ...lab(8, 100), ranging: { scheme: "tdoa", rate_hz: 5 } }],
+  ["passive", { ...lab(8, 1), ranging: { scheme: "passive" } }],
+  ["peers", { ...lab(0, 8), ranging: { scheme: "peers", rate_hz: 50 }, simulation: { usb: FIRST_TAG_ID } }],
 ]);

@@ -61,8 +61,10 @@ const simulationSchema = z.strictObject({
   launch_gain_order: z.enum(["mixed", "before-marker", "after-marker"]).default("mixed"),
   errata: z.boolean().default(true),
   walls: z.array(wallSchema).default([]),
-  /** The tag or anchor that is on USB. Left out, a listener is. */
+  /** The tag or anchor that is on USB. Left out, a listener is, or in the passive scheme every tag. */
   usb: idSchema.optional(),
+  /** Pairs of nodes that never hear each other. */
+  out_of_reach: z.array(z.tuple([idSchema, idSchema], "expected a pair of ids")).default([]),
   boards: z.array(boardSchema).default([]),
 });
 
@@ -79,7 +81,10 @@ export const scenarioSchema = z
         path: ["simulation", ...path],
       });
     };
-    requireKnown(scenario.simulation.usb, "usb");
+    const { usb, out_of_reach } = scenario.simulation;
+    if (scenario.ranging.scheme === "passive" && usb !== undefined) ids.push(usb);
+    requireKnown(usb, "usb");
+    out_of_reach.forEach((pair, index) => pair.forEach((id, end) => requireKnown(id, "out_of_reach", index, end)));
     scenario.simulation.boards.forEach(({ id }, index) => requireKnown(id, "boards", index, "id"));
   });
 

@@ -3,6 +3,7 @@ import { CHIP_ID_BYTES } from "../base/layout/index.js";
 import type { Bounds, Point } from "../base/types.js";
 import { DEFAULT_LISTENER_ID, nodeSettings } from "../site/node-settings.js";
 import { Air } from "./air.js";
+import { FIRST_TAG_ID } from "./built-in.js";
 import { Crystal } from "./clock.js";
 import type { Board, Silicon, World } from "./engine.js";
 import { loop, type Path, pointOf, wander } from "./paths.js";
@@ -12,9 +13,12 @@ import type { Scenario } from "./scenario.js";
 import { Wander } from "./wander.js";
 
 const DESK_HEIGHT_M = 0.8;
+/** Peers' anchors, if they have any, say nothing of the room. */
+const PEERS_ROOM = { min: { xM: 0, yM: 0, zM: 0 }, max: { xM: 8, yM: 6, zM: 3 } };
 
 /** The room if the scenario gives one, or else the box from the floor up that holds its anchors. */
-export function roomOf({ room, anchors }: Scenario): Bounds {
+export function roomOf({ room, anchors, ranging }: Scenario): Bounds {
+  if (ranging.scheme === "peers") return room ?? PEERS_ROOM;
   const along = (axis: keyof Point): number[] => [
     ...anchors.map(({ position }) => position[axis]),
     ...(axis === "zM" ? [0] : []),
@@ -52,6 +56,16 @@ export function createBoard(scenario: Scenario, id: string, usualPath: Path, ran
   };
 }
 
+/** Passive tags need not be listed, but one must fly: that on USB. */
+export function withUnlistedTag(scenario: Scenario): Scenario {
+  const { anchors, tags, simulation } = scenario;
+  const isListed = (id: string): boolean => [...anchors, ...tags].some((node) => node.id === id);
+  let freeId = FIRST_TAG_ID;
+  while (isListed(String(freeId))) freeId++;
+  const id = simulation.usb ?? tags[0]?.id ?? String(freeId);
+  return scenario.ranging.scheme !== "passive" || isListed(id) ? scenario : { ...scenario, tags: [...tags, { id }] };
+}
+
 /** The boards are the anchors, then the tags, then a listener unless another board is on USB. */
 export function createWorld(scenario: Scenario, seed: number): World {
   const { anchors, tags, simulation } = scenario;
@@ -63,14 +77,17 @@ export function createWorld(scenario: Scenario, seed: number): World {
       createBoard(scenario, id, wander(room, simulation.speed_m_s, random.fork()), random.fork()),
     ),
   ];
-  if (simulation.usb === undefined) {
+  if (!boards.some(({ settings }) => settings.reportsOverUsb)) {
     const desk = { xM: (room.min.xM + room.max.xM) / 2, yM: room.min.yM, zM: room.min.zM + DESK_HEIGHT_M };
     let id = DEFAULT_LISTENER_ID;
     while (boards.some((board) => board.settings.id === id)) id++;
     boards.push(createBoard(scenario, String(id), () => desk, random.fork()));
   }
+  const outOfReach = simulation.out_of_reach.map((ids) =>
+    boards.filter(({ settings }) => ids.includes(String(settings.id))),
+  );
   return {
-    air: new Air({ loss: simulation.loss, walls: [...simulation.walls] }, random.fork()),
+    air: new Air({ loss: simulation.loss, walls: [...simulation.walls], outOfReach }, random.fork()),
     receiver: new ReceiverModel(simulation.noise_m, random.fork()),
     boards,
     random,

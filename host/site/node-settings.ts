@@ -15,6 +15,7 @@ import { biasByDistance, biasByReportedLevel, THESIS_BIAS_BY_DISTANCE } from "..
 import type { Curve } from "../base/radio/curve.js";
 import type { RadioMode } from "../base/radio/mode.js";
 import { addBiasRows } from "../estimate/calibrate/bias-rows.js";
+import { measuresDifferences } from "./family.js";
 import { radioModeOf } from "./radio-mode.js";
 import { planSite } from "./schedule.js";
 import type { UnsurveyedSite } from "./schema.js";
@@ -45,12 +46,15 @@ function biasTable(bias: UnsurveyedSite["ranging"]["bias"], mode: RadioMode): [i
   return [bias.by === "level" ? BiasIndex.Level : BiasIndex.Distance, rows];
 }
 
-/** In TDoA no node knows a distance, so the table must go by level. */
-function biasOf({ ranging: { bias, scheme } }: UnsurveyedSite): UnsurveyedSite["ranging"]["bias"] {
-  if (scheme !== "tdoa" || bias === "none") return bias;
+/** Where no node knows a distance, the table must go by level. */
+function biasOf(site: UnsurveyedSite): UnsurveyedSite["ranging"]["bias"] {
+  const { bias, scheme } = site.ranging;
+  if (!measuresDifferences(site) || bias === "none") return bias;
   if (bias === "distance" || bias === "level") return "level";
   if (bias !== "thesis" && bias.by === "level") return bias;
-  throw new InputError("in TDoA no node knows a distance, so ranging.bias must go by level");
+  throw new InputError(
+    `in ${scheme === "tdoa" ? "TDoA" : "the passive scheme"} no node knows a distance, so ranging.bias must go by level`,
+  );
 }
 
 /** A board has one table, so it can take a calibration's only if the site's goes by the same thing, or is empty. */
@@ -60,19 +64,20 @@ function calibratedBiasTable(site: UnsurveyedSite, mode: RadioMode): [index: num
   const wanted = bias?.by === "level" ? BiasIndex.Level : BiasIndex.Distance;
   if (
     !bias ||
-    (index !== wanted && (index !== BiasIndex.None || (site.ranging.scheme === "tdoa" && wanted !== BiasIndex.Level)))
+    (index !== wanted && (index !== BiasIndex.None || (measuresDifferences(site) && wanted !== BiasIndex.Level)))
   )
     return [index, rows, false];
   return [wanted, addBiasRows(rows, bias, MAX_BIAS_ROWS), true];
 }
 
-/** The settings of the tag or anchor with this id in the site; any other id is a listener's. */
-export function nodeSettings(site: UnsurveyedSite, id: string): NodeSettings {
+/** The settings of the tag or anchor with this id in the site; any other id is a listener's, or if `isTag` a passive tag's. */
+export function nodeSettings(site: UnsurveyedSite, id: string, isTag = false): NodeSettings {
   const shared = site.tags.find((tag) => site.anchors.some((anchor) => anchor.id === tag.id));
   if (shared) throw new InputError(`id "${shared.id}" is both a tag and an anchor; every board needs an id of its own`);
+  const isPassive = site.ranging.scheme === "passive";
   const tag = site.tags.find((each) => each.id === id);
   const node = tag ?? site.anchors.find((anchor) => anchor.id === id);
-  const role = tag ? Role.Tag : node ? Role.Anchor : Role.Listener;
+  const role = tag ? Role.Tag : node ? Role.Anchor : isTag && isPassive ? Role.Tag : Role.Listener;
 
   const mode = radioModeOf(site.radio);
   const plan = planSite(site);
@@ -82,7 +87,7 @@ export function nodeSettings(site: UnsurveyedSite, id: string): NodeSettings {
   const delayTicks = measured ? Math.round(measured.ticks) : node?.antenna_delay_ticks;
   return {
     role,
-    reportsOverUsb: Number(role === Role.Listener),
+    reportsOverUsb: Number(role === Role.Listener || (isPassive && role === Role.Tag)),
     id: radioId(id),
     panId: site.radio.pan_id,
     antennaDelayTicks: delayTicks ?? TYPICAL_ANTENNA_DELAY_TICKS,
@@ -99,7 +104,6 @@ export function nodeSettings(site: UnsurveyedSite, id: string): NodeSettings {
     referenceV: drift.reference_v,
     biasRows: biasRows.map(([input, biasM]) => ({ input, biasM })),
     anchorCount: site.anchors.length,
-    family: 0,
     anchorIds: site.anchors.map((anchor) => radioId(anchor.id)),
   };
 }

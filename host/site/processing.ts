@@ -27,6 +27,12 @@ export interface Processing {
   stampS: number;
   writeBatchS: number;
   hearBatchS: number;
+  /** A passive site's anchor: its waking and writing a Beacon, and its work on the reference's. */
+  writeBeaconS: number;
+  hearBeaconS: number;
+  /** A peer's waking and writing its frame, and its work on another's. Both include passing the ranges to the serial line. */
+  writePeerS: number;
+  hearPeerS: number;
 }
 
 /**
@@ -47,6 +53,10 @@ export function processingOf(margin: number): Processing {
     stampS: seconds(69),
     writeBatchS: seconds(105),
     hearBatchS: seconds(132),
+    writeBeaconS: seconds(95),
+    hearBeaconS: seconds(160),
+    writePeerS: seconds(260),
+    hearPeerS: seconds(450),
   };
 }
 

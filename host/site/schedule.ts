@@ -1,37 +1,20 @@
 /** Fits a site's tags into a cycle of slots, within the air, the serial line and the duty-cycle rules. */
 import { InputError } from "../base/errors.js";
-import { DUTY_PERIODS_PER_FRAME, HealthMessage, MAX_ANCHORS, MAX_TAGS, RangeMessage } from "../base/layout/index.js";
+import { HealthMessage, MAX_ANCHORS, MAX_TAGS, RangeMessage } from "../base/layout/index.js";
 import { DUTY_BURST_S, SECONDS_PER_UUS, Stamp, StampsMessage, UUS_SHIFT } from "../base/layout/index.js";
 import { bytesOnLine } from "../wire/framing.js";
 import { type Beat, beatsInCycle, BLINKS_PER_BEAT, planBeat } from "./beats.js";
 import { type Exchange, planExchange } from "./exchange.js";
+import { chargedUus, type Limit, lineLimit, type Rates, tightestOf, usableBytesPerS, wantedRateHz } from "./limits.js";
 import { processingOf } from "./processing.js";
 import { radioModeOf } from "./radio-mode.js";
-import { BAUD_RATES, type UnsurveyedSite } from "./schema.js";
+import type { UnsurveyedSite } from "./schema.js";
+import { planTurns, takesTurns, turnsLimit, type TurnsPlan } from "./turns.js";
 
-/** Enough for a drone's position loop, and leaves most of the air free. */
-const COMFORTABLE_RATE_HZ = 100;
-/** The rest of the line is for health messages and replies, and for catching up after them. */
-const USABLE_SHARE_OF_LINE = 0.9;
+export { attainableHz, BITS_PER_SERIAL_BYTE } from "./limits.js";
+
 /** Frames carry intervals as 32 bits of ticks. */
 const MAX_INTERVAL_UUS = 2 ** (32 - UUS_SHIFT) - 1;
-export const BITS_PER_SERIAL_BYTE = 10;
-
-export interface Limit {
-  rateHz: number;
-  cause: string;
-}
-
-interface Rates {
-  /** How many anchors can take part in one fix. */
-  anchorsPerRound: number;
-  cycleUus: number;
-  /** Fixes a second for each tag. */
-  rateHz: number;
-  /** The highest rate that fits, and what sets it. */
-  limit: Limit;
-  serialBytesPerS: number;
-}
 
 export interface TwoWayPlan extends Rates {
   exchange: Exchange;
@@ -45,45 +28,19 @@ export interface TdoaPlan extends Rates {
   stampsPerBatch: number;
 }
 
-export type SitePlan = TwoWayPlan | TdoaPlan;
-
-/** Rounded down, so that the figure can be copied into `ranging.rate_hz`. */
-export function attainableHz(rateHz: number): number {
-  const stepsPerHz = rateHz < 1 ? 1000 : 10;
-  return Math.floor(rateHz * stepsPerHz) / stepsPerHz;
-}
+export type SitePlan = TwoWayPlan | TdoaPlan | TurnsPlan;
 
 function checkCounts({ tags, anchors, ranging }: UnsurveyedSite): void {
   if (tags.length === 0) throw new InputError("the site lists no tags, so there is nothing to schedule; add `tags:`");
   const tooMany = (count: number, name: string, most: number): string =>
     `the site lists ${count} ${name}, but a board's RAM has room for ${most}`;
   if (tags.length > MAX_TAGS && ranging.scheme !== "tdoa") {
-    throw new InputError(`${tooMany(tags.length, "tags", MAX_TAGS)}; ranging.scheme tdoa takes any number`);
+    throw new InputError(
+      `${tooMany(tags.length, "tags", MAX_TAGS)}; ranging.scheme tdoa takes more, and passive any number`,
+    );
   }
   if (anchors.length > MAX_ANCHORS) throw new InputError(tooMany(anchors.length, "anchors", MAX_ANCHORS));
 }
-
-const usableBytesPerS = (baud: number): number => (USABLE_SHARE_OF_LINE * baud) / BITS_PER_SERIAL_BYTE;
-
-function lineLimit(baud: number, bytesPerCycle: number): Limit {
-  const fasterLine = baud < Math.max(...BAUD_RATES) ? `; ranging.baud may go up to ${Math.max(...BAUD_RATES)}` : "";
-  return { cause: `the serial line at ${baud} baud${fasterLine}`, rateHz: usableBytesPerS(baud) / bytesPerCycle };
-}
-
-const tightestOf = (limits: Limit[]): Limit =>
-  limits.reduce((tightest, limit) => (limit.rateHz < tightest.rateHz ? limit : tightest));
-
-function wantedRateHz({ ranging }: UnsurveyedSite, limit: Limit): number {
-  const wantedHz =
-    ranging.rate_hz === "max" ? limit.rateHz : (ranging.rate_hz ?? Math.min(COMFORTABLE_RATE_HZ, limit.rateHz));
-  if (wantedHz <= limit.rateHz) return wantedHz;
-  throw new InputError(
-    `ranging.rate_hz ${wantedHz} does not fit: the highest rate is ${attainableHz(limit.rateHz)} Hz, set by ${limit.cause}`,
-  );
-}
-
-/** The silence that these frames cost a node under the duty-cycle limit. */
-const chargedUus = (framesS: number[]): number => framesS.length * dutyCostUus(framesS) * DUTY_PERIODS_PER_FRAME;
 
 function tightestLimit(site: UnsurveyedSite, exchange: Exchange, anchorsPerRound: number, exchanges: number): Limit {
   const tagCount = site.tags.length;
@@ -99,11 +56,6 @@ function tightestLimit(site: UnsurveyedSite, exchange: Exchange, anchorsPerRound
     limits.push({ cause: "the duty-cycle limit", rateHz: 1 / (cycleUus * SECONDS_PER_UUS) });
   }
   return tightestOf(limits);
-}
-
-/** A node under the duty-cycle limit is charged for each frame as if it were its longest. */
-export function dutyCostUus(framesS: number[]): number {
-  return Math.ceil(Math.max(...framesS) / SECONDS_PER_UUS);
 }
 
 interface Layout {
@@ -130,7 +82,8 @@ function layOut(site: UnsurveyedSite, separateReports: boolean): Layout {
 }
 
 export function highestRateUnderDutyLimitHz(site: UnsurveyedSite): number {
-  return layOut({ ...site, radio: { ...site.radio, enforce_duty_cycle: true } }, false).limit.rateHz;
+  const limited = { ...site, radio: { ...site.radio, enforce_duty_cycle: true } };
+  return (takesTurns(site) ? turnsLimit(limited) : layOut(limited, false).limit).rateHz;
 }
 
 function planTwoWay(site: UnsurveyedSite): TwoWayPlan {
@@ -210,6 +163,7 @@ function planTdoa(site: UnsurveyedSite): TdoaPlan {
 
 /** Throws an InputError, with the reason and the highest rate that fits, if the site asks for too much. */
 export function planSite(site: UnsurveyedSite): SitePlan {
+  if (takesTurns(site)) return planTurns(site);
   checkCounts(site);
   return site.ranging.scheme === "tdoa" ? planTdoa(site) : planTwoWay(site);
 }

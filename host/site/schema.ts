@@ -54,8 +54,8 @@ const biasTableSchema = z.strictObject({
 
 export const rangingSchema = z.strictObject({
   round: z.enum(["broadcast", "pairwise"]).default("broadcast"),
-  scheme: z.enum(["double-sided", "single-sided", "tdoa"]).default("double-sided"),
-  /** Fixes a second for each tag. Left out: 100, or less if that would crowd the air or the serial line. */
+  scheme: z.enum(["double-sided", "single-sided", "tdoa", "passive", "peers"]).default("double-sided"),
+  /** Fixes a second for each tag. Left out: 100 (passive: 200), or less if that would crowd the air or the serial line. */
   rate_hz: z.union([z.number().min(0.2), z.literal("max")], 'expected a number from 0.2 up, or "max"').optional(),
   /** Multiplies the processing times that the schedule allows for. */
   margin: z.number().min(0.5).max(20).default(1),
@@ -94,7 +94,7 @@ const positionSchema = z
 
 export const siteFields = {
   version: z.literal(SITE_VERSION, `this uwbloc reads site files of version ${SITE_VERSION}`).default(SITE_VERSION),
-  anchors: nodeList(z.strictObject({ ...nodeFields, position: positionSchema })).min(1),
+  anchors: nodeList(z.strictObject({ ...nodeFields, position: positionSchema })).default([]),
   tags: nodeList(z.strictObject(nodeFields)).default([]),
   room: z.strictObject({ min: pointSchema, max: pointSchema }).optional(),
   side: z.enum(["below", "above"]).optional(),
@@ -108,7 +108,7 @@ export const siteFields = {
 
 const unsurveyedFields = z.strictObject({
   ...siteFields,
-  anchors: nodeList(z.strictObject({ ...nodeFields, position: pointSchema.optional() })).min(1),
+  anchors: nodeList(z.strictObject({ ...nodeFields, position: pointSchema.optional() })).default([]),
 });
 
 /** A site whose anchors need not have positions yet, which is enough to configure its boards. */
@@ -121,6 +121,9 @@ export function checkSite(site: UnsurveyedSite, context: z.RefinementCtx): void 
   for (const list of ["anchors", "tags"] as const) {
     const ids = site[list].map((node) => node.id);
     ids.forEach((id, index) => ids.indexOf(id) < index && complain(`id "${id}" is listed twice`, list, index, "id"));
+  }
+  if (site.anchors.length === 0 && site.ranging.scheme !== "peers") {
+    complain("missing; list at least one, as only ranging.scheme peers does without", "anchors");
   }
   const { room } = site;
   if (room && (["xM", "yM", "zM"] as const).some((axis) => room.min[axis] >= room.max[axis])) {

@@ -4,10 +4,13 @@ import { Beats, METRES_PER_TICK, Schedule, type Settings } from "../base/layout/
 import type { RecordOf } from "../base/layout/struct.js";
 import { distanceM } from "../base/numbers.js";
 import { blinkUusOf } from "./beats.js";
-import { dutyCostUus, type SitePlan, type TdoaPlan, type TwoWayPlan } from "./schedule.js";
+import { familyOfSite } from "./family.js";
+import { dutyCostUus } from "./limits.js";
+import type { SitePlan, TdoaPlan, TwoWayPlan } from "./schedule.js";
 import type { UnsurveyedSite } from "./schema.js";
+import type { TurnsPlan } from "./turns.js";
 
-type Timetable = Pick<RecordOf<typeof Settings>, "schedule" | "beats">;
+type Timetable = Pick<RecordOf<typeof Settings>, "family" | "schedule" | "beats">;
 
 const MAX_FLIGHT_TICKS = 0xffff;
 const NO_SCHEDULE = Schedule.decode(Schedule.encode({}));
@@ -26,22 +29,23 @@ function twoWayTimetable(site: UnsurveyedSite, plan: TwoWayPlan, slot: number): 
     singleSided: Number(site.ranging.scheme === "single-sided"),
     slot: Math.max(slot, 0),
   };
-  return { schedule, beats: NO_BEATS };
+  return { family: 0, schedule, beats: NO_BEATS };
 }
 
-function flightTicksTo({ anchors }: UnsurveyedSite, place: number): number[] {
+function flightTicksTo({ anchors, ranging }: UnsurveyedSite, place: number): number[] {
+  const scheme = ranging.scheme === "tdoa" ? "TDoA" : "the passive scheme";
   const own = anchors[place];
   return anchors.map(({ id, position }) => {
     if (!position || !own.position) {
       throw new InputError(
-        `TDoA needs every anchor's position, and anchor ${position ? own.id : id} has none; survey the site with two-way ranging first`,
+        `${scheme} needs every anchor's position, and anchor ${position ? own.id : id} has none; survey the site with two-way ranging first`,
       );
     }
     const apartM = distanceM(position, own.position);
     const ticks = Math.round(apartM / METRES_PER_TICK);
     if (ticks <= MAX_FLIGHT_TICKS) return ticks;
     throw new InputError(
-      `anchors ${own.id} and ${id} are ${apartM.toFixed(0)} m apart, and in TDoA they must hear each other`,
+      `anchors ${own.id} and ${id} are ${apartM.toFixed(0)} m apart, and in ${scheme} they must hear each other`,
     );
   });
 }
@@ -60,10 +64,24 @@ function tdoaTimetable(
     beats.batchUus = beat.firstBatchUus + (place % beat.batchesPerBeat) * beat.batchSpacingUus;
     beats.flightTicks = flightTicksTo(site, place);
   }
-  return { schedule: { ...NO_SCHEDULE, cycleUus, leadUus: beat.leadUus }, beats };
+  return { family: 0, schedule: { ...NO_SCHEDULE, cycleUus, leadUus: beat.leadUus }, beats };
+}
+
+function turnsTimetable(site: UnsurveyedSite, plan: TurnsPlan, id: string): Timetable {
+  const { senders, cycleUus, slotUus, leadUus, frameS } = plan;
+  const slot = senders.indexOf(id);
+  const dutyUus = site.radio.enforce_duty_cycle ? dutyCostUus([frameS]) : 0;
+  const beats = { ...NO_BEATS, turns: senders.length };
+  if (site.ranging.scheme === "passive" && slot >= 0) beats.flightTicks = flightTicksTo(site, slot);
+  return {
+    family: familyOfSite(site),
+    schedule: { ...NO_SCHEDULE, cycleUus, slotUus, leadUus, dutyCostUus: dutyUus, slot: Math.max(slot, 0) },
+    beats,
+  };
 }
 
 export function timetableOf(site: UnsurveyedSite, plan: SitePlan, id: string): Timetable {
+  if ("senders" in plan) return turnsTimetable(site, plan, id);
   const [slot, place] = [site.tags, site.anchors].map((nodes) => nodes.findIndex((node) => node.id === id));
   return "beat" in plan ? tdoaTimetable(site, plan, slot, place) : twoWayTimetable(site, plan, slot);
 }

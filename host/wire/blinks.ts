@@ -2,9 +2,10 @@
  * Gathers the anchors' stamps of each Blink, and turns them into differences of distance.
  * See docs/internals/protocol.md.
  */
-import { METRES_PER_TICK, SECONDS_PER_UUS, Stamp, type StampsMessage, TICKS_PER_S } from "../base/layout/index.js";
+import { SECONDS_PER_UUS, Stamp, type StampsMessage, TICKS_PER_S } from "../base/layout/index.js";
 import { type RecordOf, viewOf } from "../base/layout/struct.js";
 import type { Range } from "../base/types.js";
+import { type Arrival, type Arrivals as Blink, differencesOf } from "./arrivals.js";
 
 /** 300 m, the radio's reach. Stamps that are further apart are of two Blinks, or in two references' times. */
 const MAX_SPREAD_TICKS = 64_000;
@@ -12,33 +13,6 @@ const MAX_SPREAD_TICKS = 64_000;
 const SAME_TIME_S = 0.001;
 /** For a turn that comes a little late by the listener's clock. */
 const TURN_SLACK_S = 0.001;
-
-interface Arrival {
-  anchor: number;
-  ticks: number;
-  obstructed: boolean;
-}
-
-interface Blink {
-  timeS: number;
-  tag: number;
-  arrivals: Arrival[];
-}
-
-/** One anchor is common to all. It has a clear path if any has, or every difference would count as obstructed. */
-function differencesOf({ timeS, tag, arrivals }: Blink): Range[] {
-  const [first, ...rest] = arrivals.sort((a, b) => Number(a.obstructed) - Number(b.obstructed) || a.anchor - b.anchor);
-  return rest.map(({ anchor, ticks, obstructed }, index) => ({
-    timeS,
-    tag: String(tag),
-    anchor: String(anchor),
-    kind: "difference",
-    anchorA: String(first.anchor),
-    rangeM: ((ticks - first.ticks) | 0) * METRES_PER_TICK,
-    obstructed,
-    endsRound: index === rest.length - 1,
-  }));
-}
 
 export class BlinkGatherer {
   /** Stamps that came after their Blink had been passed on. */

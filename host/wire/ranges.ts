@@ -1,20 +1,25 @@
 /** What a node's messages mean. No I/O and no wall clock, so that a replay equals the live run. */
 import {
+  ArrivalsMessage,
   BatchFlag,
+  BROADCAST_ID,
   DuplicateMessage,
   HealthMessage,
   LateMessage,
   MessageType,
+  PeerRangesMessage,
   RangeMessage,
   ReportFlag,
   StampsMessage,
 } from "../base/layout/index.js";
 import type { AnyStruct, RecordOf } from "../base/layout/struct.js";
 import type { Range, Warn } from "../base/types.js";
+import { differencesOf, readArrivals } from "./arrivals.js";
 import { BlinkGatherer } from "./blinks.js";
 import { decodeStatus, SHORTEST_STATUS_BYTES } from "./board-status.js";
 import { type Message, type WireCounters, WireDecoder } from "./framing.js";
 import { SilenceWatch } from "./silences.js";
+import { PeerRanges } from "./peer-ranges.js";
 import { type Status, StatusWatch } from "./status.js";
 import { Timeline } from "./timeline.js";
 
@@ -44,6 +49,7 @@ export class RangeDecoder {
   readonly #silenceWatch: SilenceWatch;
   readonly #timeline = new Timeline();
   readonly #blinks = new BlinkGatherer();
+  readonly #peers = new PeerRanges();
   readonly #counters = { ranges: 0, unknownMessages: 0, shortMessages: 0, lateRanges: 0, invalidRanges: 0 };
   readonly #latestSByTag = new Map<number, number>();
   readonly #duplicateWarnedSById = new Map<number, number>();
@@ -106,6 +112,12 @@ export class RangeDecoder {
       case MessageType.Stamps:
         if (this.#fits(message, StampsMessage)) return this.#onStamps(message);
         break;
+      case MessageType.Arrivals:
+        if (this.#fits(message, ArrivalsMessage)) return this.#onArrivals(message);
+        break;
+      case MessageType.PeerRanges:
+        if (this.#fits(message, PeerRangesMessage)) return this.#onPeerRanges(message);
+        break;
       case MessageType.Health:
         if (this.#fits(message, HealthMessage)) this.#onHealth(message);
         break;
@@ -146,6 +158,15 @@ export class RangeDecoder {
     return timeS;
   }
 
+  /** The time to give a tag's range, so that its times never decrease. Undefined if it is too late for that. */
+  #inOrder(tag: number, measuredS: number | undefined): number | undefined {
+    if (measuredS === undefined) return undefined;
+    const timeS = Math.max(measuredS, this.#latestSByTag.get(tag) ?? measuredS);
+    if (timeS - measuredS > MAX_REORDER_S) return void this.#counters.lateRanges++;
+    this.#latestSByTag.set(tag, timeS);
+    return timeS;
+  }
+
   #onRange(message: Message): Range | undefined {
     const { report, anchor } = RangeMessage.decode(message.payload);
     const measuredS = this.#place(message, report.timeUus, "past");
@@ -155,14 +176,10 @@ export class RangeDecoder {
       this.#counters.invalidRanges++;
       return undefined;
     }
-    const timeS = Math.max(measuredS, this.#latestSByTag.get(report.tag) ?? measuredS);
-    if (timeS - measuredS > MAX_REORDER_S) {
-      this.#counters.lateRanges++;
-      return undefined;
-    }
-    this.#latestSByTag.set(report.tag, timeS);
+    const timeS = this.#inOrder(report.tag, measuredS);
+    if (timeS === undefined) return undefined;
     const tag = String(report.tag);
-    if (report.flags & ReportFlag.Uncalibrated) this.#onUncalibrated("tag", tag);
+    if (report.flags & ReportFlag.Uncalibrated) this.#onUncalibrated("tag", tag, " or one of its anchors");
     const range = {
       timeS,
       tag,
@@ -189,18 +206,33 @@ export class RangeDecoder {
     if (heardS === undefined) return undefined;
     // Every other anchor's delay cancels, as it is on its Syncs and its Blinks alike.
     if (batch.flags & BatchFlag.Reference && batch.flags & BatchFlag.Uncalibrated)
-      this.#onUncalibrated("anchor", String(batch.anchor));
+      this.#onUncalibrated("anchor", String(batch.anchor), ", the reference,");
     return this.#blinks.push(heardS, batch, message.payload.subarray(StampsMessage.size));
   }
 
-  #onUncalibrated(role: "tag" | "anchor", id: string): void {
+  #onArrivals(message: Message): Range[] | undefined {
+    const { timeUus, tag, uncalibratedAnchor } = ArrivalsMessage.decode(message.payload);
+    const timeS = this.#inOrder(tag, this.#place(message, timeUus, "past"));
+    if (timeS === undefined) return undefined;
+    if (uncalibratedAnchor !== BROADCAST_ID) this.#onUncalibrated("anchor", String(uncalibratedAnchor));
+    return differencesOf({ timeS, tag, arrivals: readArrivals(message.payload.subarray(ArrivalsMessage.size)) });
+  }
+
+  #onPeerRanges(message: Message): Range[] | undefined {
+    const head = PeerRangesMessage.decode(message.payload);
+    const timeS = this.#inOrder(head.node, this.#place(message, head.timeUus, "past"));
+    if (timeS === undefined) return undefined;
+    if (head.summary.flags & ReportFlag.Uncalibrated) this.#onUncalibrated("tag", String(head.node));
+    return this.#peers.read(timeS, head, message.payload.subarray(PeerRangesMessage.size));
+  }
+
+  #onUncalibrated(role: "tag" | "anchor", id: string, qualifier = ""): void {
     if (this.#uncalibratedIds.has(id)) return;
     this.#uncalibratedIds.add(id);
-    const who = role === "tag" ? `tag ${id} or one of its anchors` : `anchor ${id}, the reference,`;
     this.#warn({
       code: "uncalibrated",
       [role]: id,
-      message: `${who} uses the typical antenna delay; for the best accuracy, run "uwbloc calibrate delays" and load the result onto the boards`,
+      message: `${role} ${id}${qualifier} uses the typical antenna delay; for the best accuracy, run "uwbloc calibrate delays" and load the result onto the boards`,
     });
   }
 

@@ -10,3 +10,6 @@ export interface Figure {
 
 /** Gets an empty folder, which is removed afterwards. */
 export type Section = (scratchFolder: string) => Figure[] | Promise<Figure[]>;
+
+export const named = (prefix: string, figures: Figure[]): Figure[] =>
+  figures.map((figure) => ({ ...figure, name: `${prefix}: ${figure.name}` }));

@@ -9,7 +9,7 @@ import { Simulation } from "../../host/sim/simulation.js";
 import { BITS_PER_SERIAL_BYTE } from "../../host/site/schedule.js";
 import { boardFigures } from "./rates.js";
 import { builtIn, estimatorFor, rmseOf, withFirmware } from "./run.js";
-import type { Figure } from "./section.js";
+import { type Figure, named } from "./section.js";
 
 /** Tags listen for up to three cycles before their first Blink. */
 export const TDOA_SETTLING_S = 1;
@@ -65,9 +65,6 @@ function scoreFigures({ blinksPerS, fixedShare, rmseM, lineShare }: TdoaScore): 
     { name: "serial line", value: 100 * lineShare, unit: "%", atMost: 100 },
   ];
 }
-
-const named = (prefix: string, figures: Figure[]): Figure[] =>
-  figures.map((figure) => ({ ...figure, name: `${prefix}: ${figure.name}` }));
 
 export function benchTdoa(): Figure[] {
   const open = (scenario: ScenarioInput): Simulation => new Simulation(scenarioSchema.parse(scenario));

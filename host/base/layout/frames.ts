@@ -18,6 +18,8 @@ export const FrameKind = {
   Blink: 0x17,
   Sync: 0x18,
   Batch: 0x19,
+  Beacon: 0x1a,
+  Peer: 0x1b,
 } as const;
 
 export const FrameHeader = new Struct("FrameHeader", {

@@ -4,5 +4,7 @@ export * from "./frames.js";
 export * from "./mailbox.js";
 export * from "./management.js";
 export * from "./messages.js";
+export * from "./passive.js";
+export * from "./peers.js";
 export * from "./settings.js";
 export * from "./units.js";

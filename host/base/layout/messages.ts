@@ -17,7 +17,17 @@ export const WireHeader = new Struct("WireHeader", {
   sequence: "u16",
 });
 
-export const MessageType = { Range: 1, Health: 2, Duplicate: 3, Status: 4, Reply: 5, Stamps: 6, Late: 12 } as const;
+export const MessageType = {
+  Range: 1,
+  Health: 2,
+  Duplicate: 3,
+  Status: 4,
+  Reply: 5,
+  Stamps: 6,
+  Arrivals: 7,
+  PeerRanges: 8,
+  Late: 12,
+} as const;
 
 export const RangeMessage = new Struct("RangeMessage", { report: RangeReport, anchor: "u16" });
 

@@ -13,7 +13,7 @@ export const DUTY_BURST_S = 8;
 
 export const Role = { Unconfigured: 0, Tag: 1, Anchor: 2, Listener: 3 } as const;
 /** Schemes that one core serves. The image has a core for each family. */
-export const Family = { TwoWay: 0, Tdoa: 1 } as const;
+export const Family = { TwoWay: 0, Tdoa: 1, Passive: 2, Peers: 3 } as const;
 /** The bits of `Settings.calibrated`. */
 export const Calibrated = { AntennaDelay: 1, Bias: 2 } as const;
 export const BiasIndex = { None: 0, Distance: 1, Level: 2 } as const;
@@ -54,9 +54,12 @@ export const Schedule = new Struct("Schedule", {
   slot: "u8",
 });
 
-/** The schedule in TDoA, which takes only `cycleUus` and `leadUus` from the one above. */
+/**
+ * The schedule in TDoA, which takes only `cycleUus` and `leadUus` from the one above. Where nodes send in turn, passive or
+ * as peers, they also take `slotUus`, `slot` and `dutyCostUus` from there, and only `turns` and `flightTicks` from here.
+ */
 export const Beats = new Struct("Beats", {
-  /** Zero in two-way ranging. */
+  /** Zero in every other scheme. */
   beatUus: "u32",
   /** A tag's Blink, from the start of the cycle; and an anchor's Batch, from the start of a beat. */
   blinkUus: "u32",

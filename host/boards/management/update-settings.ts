@@ -30,11 +30,12 @@ export const networkOf = (site: UnsurveyedSite): Network => nodeSettings(site, S
 
 /** Undefined for a node that the site has no place for. */
 function settingsFor(site: UnsurveyedSite, node: ManagedNode): Uint8Array | undefined {
-  const settings = nodeSettings(site, idOf(node));
+  const settings = nodeSettings(site, idOf(node), node.status.role === Role.Tag);
   if ((settings.role === Role.Listener) !== (node.status.role === Role.Listener)) return undefined;
+  const isPassiveTag = site.ranging.scheme === "passive" && settings.role === Role.Tag;
   return StoredSettings.encode({
     version: SETTINGS_VERSION,
-    settings: { ...settings, reportsOverUsb: node.status.reportsOverUsb },
+    settings: { ...settings, reportsOverUsb: Number(isPassiveTag) || node.status.reportsOverUsb },
   });
 }
 

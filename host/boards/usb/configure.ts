@@ -26,18 +26,23 @@ export function chooseSettings(
   if (listener && isInSite) {
     throw new InputError(`id ${id} belongs to a tag or anchor of the site; give the listener another with --id`);
   }
-  if (!listener && !isInSite) {
+  if (!listener && !isInSite && site.ranging.scheme !== "passive") {
     throw new InputError(
       `the site has no node with id "${id}" (anchors: ${ids(site.anchors)}; tags: ${ids(site.tags)})`,
     );
   }
-  const settings = nodeSettings(site, id);
-  return { ...settings, reportsOverUsb: Number(reportUsb === true || settings.role === Role.Listener) };
+  const settings = nodeSettings(site, id, !listener);
+  return { ...settings, reportsOverUsb: Number(reportUsb === true || settings.reportsOverUsb === 1) };
 }
 
 /** An anchor is deaf until it has answered a Poll, so only the one that answers first hears every report. */
-export function warnOfDeafAnchor({ anchors }: UnsurveyedSite, settings: NodeSettings, warn: Warn): void {
-  if (settings.role !== Role.Anchor || !settings.reportsOverUsb || String(settings.id) === anchors[0].id) return;
+export function warnOfDeafAnchor({ anchors, ranging }: UnsurveyedSite, settings: NodeSettings, warn: Warn): void {
+  if (settings.role !== Role.Anchor || !settings.reportsOverUsb || ranging.scheme === "peers") return;
+  if (ranging.scheme === "passive") {
+    const message = `passive tags send nothing, so anchor ${settings.id} has nothing to report; track on a tag's USB port`;
+    return warn({ code: "deaf-anchor", message });
+  }
+  if (String(settings.id) === anchors[0].id) return;
   warn({
     code: "deaf-anchor",
     message: `anchor ${settings.id} may miss the reports of those listed before it; list it first in the site file`,
@@ -45,13 +50,15 @@ export function warnOfDeafAnchor({ anchors }: UnsurveyedSite, settings: NodeSett
 }
 
 /** Says which parts of the site's calibration these settings do not carry. */
-export function warnOfUnloaded({ calibration }: UnsurveyedSite, settings: NodeSettings, warn: Warn): void {
+export function warnOfUnloaded({ calibration, ranging }: UnsurveyedSite, settings: NodeSettings, warn: Warn): void {
   const { delays, bias, flight } = calibration;
   const id = String(settings.id);
-  if (delays && settings.role !== Role.Listener && !delays.some((delay) => delay.id === id)) {
+  // A passive tag's delay is in all its stamps alike, and cancels.
+  const usesDelay = ranging.scheme === "passive" ? settings.role === Role.Anchor : settings.role !== Role.Listener;
+  if (delays && usesDelay && !delays.some((delay) => delay.id === id)) {
     warn({ code: "no-calibrated-delay", message: `the calibration has no antenna delay for node ${id}` });
   }
-  if (settings.role !== Role.Anchor) return;
+  if (settings.role !== Role.Anchor && ranging.scheme !== "peers") return;
   const staysOnHost = (what: string): void =>
     warn({ code: "stays-on-host", message: `${what}; give the calibration to solve and track, which apply it` });
   if (bias && !(settings.calibrated & Calibrated.Bias)) {

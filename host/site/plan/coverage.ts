@@ -2,6 +2,7 @@
 import type { Bounds, Point, Warn, Warning } from "../../base/types.js";
 import { Vector } from "../../estimate/solve/linear.js";
 import { Shape } from "../../estimate/solve/shape.js";
+import { measuresDifferences } from "../family.js";
 import type { Site } from "../schema.js";
 import { boxOf } from "./box.js";
 import { ANCHORS_FOR_FIX, centresM, errorGrid, type ExpectedError, RANGE_SIGMA_M } from "./error-grid.js";
@@ -51,7 +52,7 @@ function whyNoFix(site: Site, shape: Shape): Warning | undefined {
     return tooFew(`the site has ${count}; add ${ANCHORS_FOR_FIX - count} more${inTwoD}`);
   }
   const perRound = site.ranging.anchors_per_round;
-  if (perRound < ANCHORS_FOR_FIX && site.ranging.scheme !== "tdoa")
+  if (perRound < ANCHORS_FOR_FIX && !measuresDifferences(site))
     return tooFew(`ranging.anchors_per_round is ${perRound}; raise it`);
   if (!shape.isLine) return undefined;
   return {

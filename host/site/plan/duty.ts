@@ -3,6 +3,8 @@ import { SECONDS_PER_UUS } from "../../base/layout/index.js";
 import type { RadioMode } from "../../base/radio/mode.js";
 import { framesOfBeatS } from "../beats.js";
 import type { SitePlan, TdoaPlan } from "../schedule.js";
+import type { Site } from "../schema.js";
+import type { TurnsPlan } from "../turns.js";
 
 export interface Duty {
   longestFrameS: number;
@@ -34,12 +36,18 @@ function tdoaDuty({ beat, beatUus, stampsPerBatch, rateHz }: TdoaPlan, mode: Rad
   return { tag: dutyOf([blinkS], 1, rateHz), anchor: dutyOf(framesS, 1, 1 / (beat.turns * beatUus * SECONDS_PER_UUS)) };
 }
 
+function turnsDuty({ frameS, rateHz }: TurnsPlan, doTagsSend: boolean): { tag: Duty; anchor: Duty } {
+  const duty = dutyOf([frameS], 1, rateHz);
+  return { tag: doTagsSend ? duty : dutyOf([0], 1, rateHz), anchor: duty };
+}
+
 /** The anchor is the busiest: one that every tag uses, or in TDoA the reference. */
-export function dutyByRole(schedule: SitePlan, tagCount: number, mode: RadioMode): { tag: Duty; anchor: Duty } {
+export function dutyByRole(schedule: SitePlan, site: Site, mode: RadioMode): { tag: Duty; anchor: Duty } {
+  if ("senders" in schedule) return turnsDuty(schedule, site.ranging.scheme === "peers");
   if ("beat" in schedule) return tdoaDuty(schedule, mode);
   const { exchange, anchorsPerRound, anchorsPerPoll, rateHz } = schedule;
   return {
     tag: dutyOf(exchange.tagFramesS, anchorsPerRound / anchorsPerPoll, rateHz),
-    anchor: dutyOf(exchange.anchorFramesS, 1, tagCount * rateHz),
+    anchor: dutyOf(exchange.anchorFramesS, 1, site.tags.length * rateHz),
   };
 }

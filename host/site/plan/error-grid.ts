@@ -2,12 +2,13 @@
 import type { Bounds, Point } from "../../base/types.js";
 import { Symmetric, Vector } from "../../estimate/solve/linear.js";
 import { Shape } from "../../estimate/solve/shape.js";
+import { measuresDifferences } from "../family.js";
 import type { Site } from "../schema.js";
 import { boxOf } from "./box.js";
 
 /** The thesis measured 3 to 4 cm. */
 export const RANGE_SIGMA_M = 0.04;
-/** A range averages three stamps. In TDoA each anchor has one, of 6.5 cm, and the common time adds 2.5 cm. */
+/** A range averages three stamps. A difference has one for each anchor, of 6.5 cm, and the common time adds 2.5 cm. */
 const ARRIVAL_SIGMA_M = 0.07;
 /** Three ranges fit a point and its mirror image, and the solver asks for one more. */
 export const ANCHORS_FOR_FIX = 4;
@@ -31,19 +32,18 @@ export interface ErrorGrid {
   cells: ExpectedError[];
 }
 
-const isTdoa = ({ ranging }: Site): boolean => ranging.scheme === "tdoa";
-export const sigmaOfM = (site: Site): number => (isTdoa(site) ? ARRIVAL_SIGMA_M : RANGE_SIGMA_M);
+export const sigmaOfM = (site: Site): number => (measuresDifferences(site) ? ARRIVAL_SIGMA_M : RANGE_SIGMA_M);
 
 /** In a clear line of sight the strongest anchors, which a tag chooses, are the nearest. */
 function anchorsUsedAt(site: Site, tag: Vector): Vector[] {
   return site.anchors
     .map(({ position }) => Vector.of(position))
     .sort((a, b) => a.distanceTo(tag) - b.distanceTo(tag))
-    .slice(0, isTdoa(site) ? undefined : site.ranging.anchors_per_round);
+    .slice(0, measuresDifferences(site) ? undefined : site.ranging.anchors_per_round);
 }
 
 /**
- * The covariance is σ² (Σ u uᵀ)⁻¹, over the unit vectors u from the anchors to the tag. In TDoA the time of sending is
+ * The covariance is σ² (Σ u uᵀ)⁻¹, over the unit vectors u from the anchors to the tag. With differences the tag's time is
  * unknown too, which takes their mean out of each.
  */
 export function expectedErrorAt(site: Site, point: Point): ExpectedError {
@@ -59,7 +59,7 @@ export function expectedErrorAt(site: Site, point: Point): ExpectedError {
     information.addOuter(offset, 1 / squareM2);
     sum.add(offset, 1 / Math.sqrt(squareM2));
   }
-  if (isTdoa(site)) information.addOuter(sum, -1 / anchors.length);
+  if (measuresDifferences(site)) information.addOuter(sum, -1 / anchors.length);
   const covariance = new Symmetric();
   for (const axis of information.principalAxes()) {
     covariance.addOuter(axis, sigmaOfM(site) ** 2 / Math.max(information.along(axis), LEAST_INFORMATION));

@@ -21,7 +21,8 @@ export interface Plan {
   /** The share of the serial line that is in use. */
   serialLoad: number;
   duty: { tag: Duty; anchor: Duty };
-  coverage: Coverage;
+  /** Undefined for peers, whose errors depend on where they all are. */
+  coverage?: Coverage;
   warnings: Warning[];
 }
 
@@ -56,9 +57,10 @@ function dutyWarnings(site: Site, duties: Duty[]): Warning[] {
 export function makePlan(site: Site, heightM?: number): Plan {
   const schedule = planSite(site);
   const mode = radioModeOf(site.radio);
-  const duty = dutyByRole(schedule, site.tags.length, mode);
+  const duty = dutyByRole(schedule, site, mode);
   const warnings = dutyWarnings(site, [duty.tag, duty.anchor]);
-  const coverage = coverageOf(site, heightM, (warning) => warnings.push(warning));
+  const coverage =
+    site.ranging.scheme === "peers" ? undefined : coverageOf(site, heightM, (warning) => warnings.push(warning));
   return {
     site,
     mode,

@@ -1,7 +1,7 @@
 /** The report of `plan`. See docs/use/reports.md. */
 import { basename } from "node:path";
 import { counted, round } from "../../base/numbers.js";
-import { scheduleFacts } from "../../files/plan.js";
+import { PEERS_ERROR_NOTE, scheduleFacts } from "../../files/plan.js";
 import { boxOf } from "../../site/plan/box.js";
 import type { Coverage, ErrorSpread } from "../../site/plan/coverage.js";
 import { errorGrid, sigmaOfM } from "../../site/plan/error-grid.js";
@@ -47,7 +47,8 @@ function errorTable({ errors, heightM }: Coverage, site: Site): Table {
   };
 }
 
-export function planReport(site: Site, siteName: string, heightM = usualHeightM(site)): Report {
+export function planReport(site: Site, siteName: string, atHeightM?: number): Report {
+  const heightM = atHeightM ?? (site.ranging.scheme === "peers" ? USUAL_HEIGHT_M : usualHeightM(site));
   const plan = makePlan(site, heightM);
   const radio: Table = {
     kind: "table",
@@ -56,6 +57,11 @@ export function planReport(site: Site, siteName: string, heightM = usualHeightM(
     columns: [],
     rows: scheduleFacts(plan).map((cells) => ({ cells })),
   };
+  const warnings = plan.warnings.map(({ message }) => message);
+  if (!plan.coverage) {
+    const summary = `The peers of ${basename(siteName)} can expect an error of ${PEERS_ERROR_NOTE}`;
+    return { title: "Expected error", summary, warnings, sections: [{ figures: [radio] }] };
+  }
   const anchors: Table = {
     kind: "table",
     title: "Anchors",
@@ -67,7 +73,7 @@ export function planReport(site: Site, siteName: string, heightM = usualHeightM(
   return {
     title: "Expected error",
     summary: `${counted(site.anchors.length, "anchor")} of ${basename(siteName)}, mapped across ${site.room ? "the whole floor" : "a box around them"}.`,
-    warnings: plan.warnings.map(({ message }) => message),
+    warnings,
     sections: [{ figures: [...errorMaps(site, heightM), errorTable(plan.coverage, plan.site), anchors, radio] }],
   };
 }

@@ -5,7 +5,7 @@ import { OBSTRUCTED_VARIANCE_FACTOR, SECONDS_PER_UUS, UUS_SHIFT } from "../layou
 
 export const SECONDS_PER_TICK: f32 = SECONDS_PER_UUS / <f32>(1 << UUS_SHIFT);
 /** A stamp scatters by about 6.5 cm, or 14 ticks. */
-const STAMP_VARIANCE: f32 = 14 * 14;
+export const STAMP_VARIANCE: f32 = 14 * 14;
 /** Two plain crystals stray from each other in phase by this many ticks² a second, and in drift by so many ticks²/s³. */
 const PHASE_NOISE: f32 = 820;
 const DRIFT_NOISE: f32 = 1e5;
@@ -36,6 +36,13 @@ export function forgetCommonTime(): void {
 
 export function isCommonTimeUsable(): bool {
   return offsetVariance > 0 && offsetVariance < USABLE_VARIANCE;
+}
+
+/** In ticks². Infinite while there is no estimate. */
+export function commonVarianceAt(ticks: i64): f32 {
+  if (offsetVariance == 0) return Infinity;
+  const stepS = <f32>(ticks - baseTicks) * SECONDS_PER_TICK;
+  return offsetVariance + stepS * (covariance * 2 + PHASE_NOISE + stepS * (driftVariance + (DRIFT_NOISE / 3) * stepS));
 }
 
 /** `extraTicks` is a correction, of any fraction, to the time by this radio's clock. */
