@@ -1,6 +1,6 @@
 /** Positions from ranges between moving nodes, one for each node and cycle. See docs/internals/relative.md. */
 import { InputError } from "../../base/errors.js";
-import { mean, median } from "../../base/numbers.js";
+import { mean, median, sum } from "../../base/numbers.js";
 import type { Estimator } from "../../base/pipeline.js";
 import { isPaired } from "../../base/range-kind.js";
 import { isSample } from "../../base/readings.js";
@@ -12,7 +12,7 @@ import { type Member, rigidGroup } from "./group.js";
 import { Notes, REASONS } from "./notes.js";
 import { Past, SPEED_SIGMA_M_PER_S } from "./past.js";
 import { type Found, Search } from "./search.js";
-import { apartM, ORIGIN, type Xyz } from "./vectors.js";
+import { apartM, dot, ORIGIN, type Xyz } from "./vectors.js";
 
 /** The work of a cycle grows with the cube of the nodes. */
 const MAX_NODES = 64;
@@ -53,6 +53,7 @@ export class RelativeEstimator implements Estimator {
   /** Set in 2D only. */
   readonly #heightM: number | undefined;
   #searched = { atS: -Infinity, subject: "" };
+  #runnerUp: Found["runnerUp"];
 
   constructor(
     private readonly options: RelativeOptions,
@@ -178,14 +179,18 @@ export class RelativeEstimator implements Estimator {
     const isUpright = this.#heightM !== undefined || group.nodes.some(({ altitudeM }) => altitudeM !== undefined);
     const search = new Search(group, isUpright, this.options.side);
     const subject = `${ids.join("\n")}\n${isUpright}`;
-    const followed = group.nodes.every(({ expected }) => expected) ? search.follow() : undefined;
+    const isSame = subject === this.#searched.subject;
+    const followed = group.nodes.every(({ expected }) => expected)
+      ? search.follow(isSame ? this.#runnerUp : undefined)
+      : undefined;
     const restS =
       followed && followed.misfit < POOR_EDGE_COST * group.edges.length ? WIDE_SEARCH_EVERY_S : WIDE_SEARCH_REST_S;
-    if (!followed || subject !== this.#searched.subject || timeS - this.#searched.atS >= restS) {
+    if (!followed || !isSame || timeS - this.#searched.atS >= restS) {
       search.widen();
       this.#searched = { atS: timeS, subject };
     }
     const found = search.finish();
+    this.#runnerUp = found.runnerUp;
     const variancesM2 = variancesM2Of(group, found.points, search.freedom.motionsOf(found.points));
     const pins = ids.filter((id) => this.#pins.has(id));
     this.#notes.frame(search.freedom, pins, isUpright);
@@ -201,7 +206,7 @@ export class RelativeEstimator implements Estimator {
     tag: string,
     node: number,
     group: Group,
-    { points, doubts }: Found,
+    { points, doubts, spreads }: Found,
     variancesM2: Xyz,
     timeS: number,
     advice: string,
@@ -217,7 +222,7 @@ export class RelativeEstimator implements Estimator {
     const [point, doubt] = [points[node], doubts[node]];
     const past = this.#pasts.get(tag) ?? new Past();
     this.#pasts.set(tag, past);
-    past.update(point, doubt, timeS);
+    past.update(point, sum(variancesM2) + dot(doubt, doubt), timeS);
     if (apartM(doubt, ORIGIN) > MAX_DOUBT_M) {
       this.#notes.unplaced(tag, timeS, "ambiguous", REASONS.ambiguous(apartM(doubt, ORIGIN), advice));
       return undefined;
@@ -225,7 +230,7 @@ export class RelativeEstimator implements Estimator {
     this.#notes.placed(tag);
     const misfit = Math.max(1, mean(own.map((edge) => edgeCost(edge, points[edge.first], points[edge.second]))) || 0);
     const [sigmaXM, sigmaYM, sigmaZM] = variancesM2.map((varianceM2, axis) =>
-      Math.sqrt(misfit * varianceM2 + doubt[axis] ** 2),
+      Math.sqrt(misfit * varianceM2 + spreads[node][axis] ** 2),
     );
     return { timeS, tag, xM: point[0], yM: point[1], zM: point[2], sigmaXM, sigmaYM, sigmaZM, anchorsUsed: own.length };
   }

@@ -31,14 +31,16 @@ export interface GroupNode {
   /** The coordinates that are given, and not solved for. */
   held: readonly (number | undefined)[];
   altitudeM?: number;
-  /** Where its past puts it now. */
-  expected?: { at: Xyz; sigmaM: number };
+  /** Where its past puts it now. `sigmaM` is what its motion adds, and `wholeSigmaM` includes the past's own error. */
+  expected?: { at: Xyz; sigmaM: number; wholeSigmaM: number };
 }
 
 export interface Group {
   nodes: readonly GroupNode[];
   edges: readonly Edge[];
 }
+
+type PastSigma = "sigmaM" | "wholeSigmaM";
 
 const robustCost = (squares: number): number => ROBUST_SIGMAS ** 2 * Math.log1p(squares / ROBUST_SIGMAS ** 2);
 const robustWeight = (squares: number): number => 1 / (1 + squares / ROBUST_SIGMAS ** 2);
@@ -48,8 +50,8 @@ export const edgeCost = ({ distanceM, sigmaM }: Edge, a: Xyz, b: Xyz): number =>
 
 const altitudeSquares = ({ altitudeM }: GroupNode, point: Xyz): number =>
   altitudeM === undefined ? 0 : ((point[2] - altitudeM) / ALTITUDE_SIGMA_M) ** 2;
-const pastSquares = ({ expected }: GroupNode, point: Xyz): number =>
-  expected ? (apartM(point, expected.at) / expected.sigmaM) ** 2 : 0;
+const pastSquares = ({ expected }: GroupNode, point: Xyz, by: PastSigma): number =>
+  expected ? (apartM(point, expected.at) / expected[by]) ** 2 : 0;
 
 /** How badly the points fit what was measured. */
 export function misfitOf({ nodes, edges }: Group, points: readonly Xyz[]): number {
@@ -59,8 +61,8 @@ export function misfitOf({ nodes, edges }: Group, points: readonly Xyz[]): numbe
 }
 
 /** How badly they fit the nodes' past. */
-export const surpriseOf = ({ nodes }: Group, points: readonly Xyz[]): number =>
-  nodes.reduce((total, node, index) => total + robustCost(pastSquares(node, points[index])), 0);
+export const surpriseOf = ({ nodes }: Group, points: readonly Xyz[], by: PastSigma): number =>
+  nodes.reduce((total, node, index) => total + robustCost(pastSquares(node, points[index], by)), 0);
 
 function normalEquations(
   { nodes, edges }: Group,
@@ -97,7 +99,7 @@ function normalEquations(
     held.forEach((heldM, axis) => heldM !== undefined && tie(axis, heldM, HELD_PER_M2));
     if (altitudeM !== undefined) tie(2, altitudeM, robustWeight(altitudeSquares(node, point)) / ALTITUDE_SIGMA_M ** 2);
     if (!usesPast || !expected) return;
-    const weight = robustWeight(pastSquares(node, point)) / expected.sigmaM ** 2;
+    const weight = robustWeight(pastSquares(node, point, "sigmaM")) / expected.sigmaM ** 2;
     expected.at.forEach((targetM, axis) => tie(axis, targetM, weight));
   });
   return { information, pull };
@@ -108,7 +110,7 @@ export function refine(group: Group, start: readonly Xyz[], usesPast: boolean): 
   const withHeld = (point: Xyz, node: number): Xyz =>
     point.map((valueM, axis) => group.nodes[node].held[axis] ?? valueM);
   const costOf = (points: readonly Xyz[]): number =>
-    misfitOf(group, points) + (usesPast ? surpriseOf(group, points) : 0);
+    misfitOf(group, points) + (usesPast ? surpriseOf(group, points, "sigmaM") : 0);
   let points = start.map(withHeld);
   let [cost, damping] = [costOf(points), FIRST_DAMPING_PER_M2];
   for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {

@@ -10,6 +10,8 @@ import { apartM, centreOf, minus, mirrorIn, ORIGIN, plus, UNIT_AXES, type Xyz } 
 const RIVAL_COST = 12;
 /** A shape that fits the ranges this much better stays in the running whatever the past says, which may be wrong. */
 const BETTER_MISFIT = 4;
+/** A shape whose ranges fit this nearly as well is covered by σ, even if the past is against it. */
+const ALIKE_MISFIT = 6;
 /** A node's mirror image is worth refining unless its own ranges are out by this much each, which is about 5σ. */
 const HOPELESS_EDGE_COST = 12;
 /** Nearer than this, a mirror image lies in the same minimum. */
@@ -36,6 +38,10 @@ export interface Shape {
 export interface Found extends Shape {
   /** For each node, the way to the farthest place that a rival shape gives it. */
   doubts: Xyz[];
+  /** The same, with the shapes that only the past speaks against. */
+  spreads: Xyz[];
+  /** The best of all those shapes. */
+  runnerUp?: readonly Xyz[];
 }
 
 export class Search {
@@ -54,10 +60,12 @@ export class Search {
     this.freedom = new Freedom(this.#pins, isUpright);
   }
 
-  /** Goes on from where the nodes are expected, which they all must be. */
-  follow(): Shape {
+  /** Goes on from where the nodes are expected, which they all must be, and from the last cycle's runner-up. */
+  follow(runnerUp?: readonly Xyz[]): Shape {
     const start = this.group.nodes.map(({ expected }) => expected?.at ?? ORIGIN);
-    return this.#keep(refine(this.group, start, true));
+    const followed = this.#keep(refine(this.group, start, true));
+    if (runnerUp) this.#settle(runnerUp);
+    return followed;
   }
 
   /** Also starts from the ranges alone. */
@@ -90,32 +98,42 @@ export class Search {
     const { cost, misfit } = best;
     const isNew = this.group.nodes.every(({ expected }) => !expected);
     const points = isNew ? refine(this.group, this.freedom.settleByConvention(best.points), false) : best.points;
-    let doubts = points.map(() => ORIGIN);
-    for (const rival of this.#shapes) {
-      if (rival === best || (rival.cost > cost + RIVAL_COST && rival.misfit > misfit - BETTER_MISFIT)) continue;
-      const ways = this.#laidOn(rival.points, points).map((point, node) => minus(point, points[node]));
-      doubts = doubts.map((doubt, node) => (apartM(ways[node], ORIGIN) > apartM(doubt, ORIGIN) ? ways[node] : doubt));
-    }
-    return { points, cost, misfit, doubts };
+    const others = this.#shapes
+      .filter((shape) => shape !== best && (shape.cost < cost + RIVAL_COST || shape.misfit < misfit + ALIKE_MISFIT))
+      // With a past, both shapes already lie on it, and the doubt falls on the nodes that were least sure.
+      .map((shape) => (isNew ? { ...shape, points: this.#laidOn(shape.points, points) } : shape))
+      .filter((shape) => shape.points.some((point, node) => apartM(point, points[node]) > LEAST_FLIP_M / 2))
+      .sort((a, b) => a.misfit - b.misfit);
+    const farthest = (shapes: Shape[]): Xyz[] =>
+      points.map((point, node) => {
+        const places = shapes.map((shape) => shape.points[node]);
+        return minus(
+          places.reduce((a, b) => (apartM(b, point) > apartM(a, point) ? b : a), point),
+          point,
+        );
+      });
+    const rivals = others.filter((shape) => shape.cost < cost + RIVAL_COST || shape.misfit < misfit - BETTER_MISFIT);
+    return { points, cost, misfit, doubts: farthest(rivals), spreads: farthest(others), runnerUp: others[0]?.points };
   }
 
   /** The first stays unless another is clearly better, so that equal shapes do not take turns. */
   #best(): Shape {
-    return this.#shapes.reduce((best, shape) => (shape.cost < best.cost - 1 ? shape : best));
+    return this.#shapes.reduce((best, shape) => (shape.cost < best.cost - BETTER_MISFIT ? shape : best));
   }
 
   #keep(points: readonly Xyz[]): Shape {
     const misfit = misfitOf(this.group, points) + (this.#isOnWrongSide(points) ? WRONG_SIDE_COST : 0);
-    const shape = { points, misfit, cost: misfit + surpriseOf(this.group, points) };
+    const shape = { points, misfit, cost: misfit + surpriseOf(this.group, points, "wholeSigmaM") };
     this.#shapes.push(shape);
     return shape;
   }
 
+  /** By the ranges alone: the pull of the past would merge a near rival with the shape that is followed. */
   #settle(start: readonly Xyz[]): void {
     const { group } = this;
     const targets = group.nodes.map(({ expected }) => expected?.at ?? ORIGIN);
-    const weights = group.nodes.map(({ expected }) => (expected ? expected.sigmaM ** -2 : 0));
-    this.#keep(refine(group, this.#laidOn(refine(group, start, false), targets, weights), true));
+    const weights = group.nodes.map(({ expected }) => (expected ? expected.wholeSigmaM ** -2 : 0));
+    this.#keep(this.#laidOn(refine(group, start, false), targets, weights));
   }
 
   /** Aligned by the nodes that agree, so that one node's flip does not seem to move all the others. */

@@ -49,6 +49,20 @@ describe("with nothing known", () => {
     expect(new Set(handedness(cycles)).size).toBe(1);
   });
 
+  it.each([
+    [2, "35 18 36 34 68 14"],
+    [8, "78 47 13 36 17 24"],
+  ])("is never far off and sure of it, as nodes with few links cross their neighbours' plane (%d)", (seed, missing) => {
+    const rangeOf = (a, b, _, rangeM) => (missing.includes(a + b) ? undefined : rangeM);
+    const { cycles } = fly(swarm(8, seed), { seconds: 12, seed, rangeOf });
+    const sigmaM = ({ sigmaXM, sigmaYM, sigmaZM }) => Math.hypot(sigmaXM, sigmaYM, sigmaZM);
+    const sigmasM = cycles.flatMap((fixes) =>
+      fixes.flatMap((a, n) => fixes.slice(0, n).map((b) => Math.hypot(sigmaM(a), sigmaM(b)))),
+    );
+    expect(largest(distanceErrorsM(cycles).map((errorM, index) => errorM / sigmasM[index]))).toBeLessThan(3);
+    expect(new Set(handedness(cycles)).size).toBe(1);
+  });
+
   it("neither jumps nor mirrors as nodes leave, join and return", () => {
     const isAway = (id, timeS) => ({ 1: timeS > 1.5 && timeS < 4, 2: timeS > 3, 8: timeS < 2.5 })[id];
     const { fixes, cycles } = fly(swarm(8, 2), {
