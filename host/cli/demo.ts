@@ -24,13 +24,15 @@ import { printWarning } from "./warnings.js";
 /** Where nobody is there to press Ctrl-C. */
 const UNATTENDED_SECONDS = 3;
 
-function viewOf(name: string, { room, tags, simulation }: Scenario): View {
+function viewOf(name: string, { room, tags, ranging, simulation }: Scenario): View {
+  // Peers have a frame of their own, in which the room and the true paths would be in the wrong place.
+  const arePeers = ranging.scheme === "peers";
   return new View({
     source: `Simulation: ${name}`,
-    room,
-    walls: simulation.walls.map(({ from, to }) => [...from, ...to]),
+    room: arePeers ? undefined : room,
+    walls: (arePeers ? [] : simulation.walls).map(({ from, to }) => [...from, ...to]),
     tags: tags.map(({ id }) => id),
-    methods: DEMO_METHODS,
+    methods: arePeers ? DEMO_METHODS.slice(0, 1) : DEMO_METHODS,
     clockS: wallClockS,
   });
 }
@@ -50,7 +52,7 @@ async function demo(name: string, flags: SimulationFlags & ViewFlags): Promise<v
   const readOut = process.stdout.isTTY ? new ReadOut(process.stdout, simulation, scoreboard) : undefined;
   const isAttended = readOut !== undefined || flags.viewAt !== undefined;
   const seconds = flags.seconds ?? (isAttended ? Infinity : UNATTENDED_SECONDS);
-  const { anchors, tags } = scenario;
+  const { anchors, tags } = simulation.scenario;
   console.log(
     `A simulated site with ${anchors.length} anchors and ${tags.length} ${tags.length === 1 ? "tag" : "tags"}.`,
   );
@@ -59,7 +61,7 @@ async function demo(name: string, flags: SimulationFlags & ViewFlags): Promise<v
   const server = await showView(view, { ...flags, open }, console.log);
   if (readOut) console.log("Press Ctrl-C to stop.\n");
   const onStep = ({ truth }: Step): void => {
-    view.history.addTruth(truth);
+    if (scenario.ranging.scheme !== "peers") view.history.addTruth(truth);
     readOut?.refresh();
   };
   try {

@@ -105,13 +105,15 @@ interface LoadedSolveOptions {
 
 /** Reads the files that the flags name. A flag overrides the site file. With `mayLackAnchors`, there may be none. */
 export async function loadSolveOptions(flags: SolveFlags, mayLackAnchors = false): Promise<LoadedSolveOptions> {
-  if (flags.relative && (flags.method ?? "filtered") !== "filtered") {
-    throw new UsageError("--relative has only the method filtered; leave --method out");
-  }
   const path = flags.site ?? flags.anchors;
   if (path === undefined && !mayLackAnchors) throw new UsageError(NO_ANCHORS);
   const site = flags.site === undefined ? undefined : await readSite(flags.site, printWarning);
   const ofSite = site && solveOptionsOfSite(site);
+  const relative = flags.relative ?? ofSite?.relative;
+  if (relative && (flags.method ?? "filtered") !== "filtered") {
+    const cause = flags.relative ? "--relative" : "a peers site is solved with --relative, which";
+    throw new UsageError(`${cause} has only the method filtered; leave --method out`);
+  }
   const anchors = ofSite
     ? ofSite.anchors
     : path === undefined
@@ -122,7 +124,7 @@ export async function loadSolveOptions(flags: SolveFlags, mayLackAnchors = false
     ...ofSite,
     anchors,
     method: flags.method,
-    relative: flags.relative,
+    relative,
     twoD: flags["2d"] === true || flags.height !== undefined,
     heightM: flags.height,
     side: flags.side ?? site?.side,

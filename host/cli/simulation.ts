@@ -52,8 +52,13 @@ export function describeRun(simulation: Simulation, scoreboard: Scoreboard): str
   const { timeS } = simulation;
   const counted = (count: number, name: string): string => `${count} ${name} (${Math.round(count / (timeS || 1))}/s)`;
   const summary = scoreboard.summary();
+  const distanceRmseM = scoreboard.distanceRmseM();
+  const distances =
+    distanceRmseM === undefined
+      ? ""
+      : `RMS error of the distances between the fixes: ${(100 * distanceRmseM).toFixed(1)} cm`;
   return (
     `Simulated ${timeS.toFixed(1)} s: ${counted(simulation.rangeCount, "ranges")}, ` +
-    `${counted(scoreboard.fixCount, "fixes")}\n${summary ? formatErrorTable(summary) : ""}`
+    `${counted(scoreboard.fixCount, "fixes")}\n${summary ? formatErrorTable(summary) : distances}`
   ).trimEnd();
 }

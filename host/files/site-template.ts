@@ -32,7 +32,7 @@ export function formatNewSite({ anchorCount, tagCount, size }: NewSite): string 
   const scheme =
     tagCount > MAX_TAGS
       ? `scheme: tdoa # Two-way ranging has room for only ${MAX_TAGS} tags.`
-      : "scheme: double-sided # Or single-sided, or tdoa.";
+      : "scheme: double-sided # Or single-sided, tdoa, passive or peers.";
   return `# yaml-language-server: $schema=${pathToFileURL(packagePath(SITE_SCHEMA_PATH)).href}
 # A uwbloc site. The line above lets an editor complete and explain the keys.
 version: ${SITE_VERSION}

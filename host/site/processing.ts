@@ -53,10 +53,10 @@ export function processingOf(margin: number): Processing {
     stampS: seconds(69),
     writeBatchS: seconds(105),
     hearBatchS: seconds(132),
-    writeBeaconS: seconds(95),
-    hearBeaconS: seconds(160),
-    writePeerS: seconds(260),
-    hearPeerS: seconds(450),
+    writeBeaconS: seconds(80),
+    hearBeaconS: seconds(100),
+    writePeerS: seconds(150),
+    hearPeerS: seconds(310),
   };
 }
 

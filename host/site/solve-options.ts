@@ -5,6 +5,7 @@ import { anchorsOf, setDelayTicksOf, type Site } from "./schema.js";
 export function solveOptionsOfSite(site: Site): CalibratedSolveOptions {
   return {
     anchors: anchorsOf(site),
+    ...(site.ranging.scheme === "peers" && { relative: true }),
     side: site.side,
     bounds: site.room,
     calibration: site.calibration,

@@ -6,8 +6,10 @@ import { lab } from "../../host/sim/built-in.js";
 import { type Scenario, type ScenarioInput, scenarioSchema } from "../../host/sim/scenario.js";
 import { Simulation } from "../../host/sim/simulation.js";
 import { planSite } from "../../host/site/schedule.js";
+import { benchPassive } from "./passive.js";
+import { benchPeers } from "./peers.js";
 import { estimatorFor, rmseOf } from "./run.js";
-import type { Figure } from "./section.js";
+import { type Figure, named } from "./section.js";
 
 type Ranging = NonNullable<ScenarioInput["ranging"]>;
 
@@ -17,6 +19,7 @@ const SCHEMES: Record<string, Ranging> = {
   "broadcast, single": { scheme: "single-sided" },
   "broadcast, double": { scheme: "double-sided" },
   TDoA: { scheme: "tdoa" },
+  passive: { scheme: "passive" },
 };
 const SLOW_HZ = 5;
 const DRONE_HZ = 50;
@@ -48,20 +51,28 @@ function mostTags(ranging: Ranging): number {
   }
 }
 
+/** Passive tags cost no air, so their number has no limit. */
+function figuresOf(ranging: Ranging): Figure[] {
+  const drone = run(roomWith(1, { ...ranging, rate_hz: DRONE_HZ }), 30);
+  const fastest = run(roomWith(1, { ...ranging, rate_hz: "max" }), 3);
+  const ofOneTag = [
+    { name: `RMSE at ${DRONE_HZ} Hz`, value: 100 * drone.rmseM, unit: "cm", decimals: 1 },
+    { name: `air at ${DRONE_HZ} Hz`, value: 100 * drone.airShare, unit: "%", decimals: 1 },
+    { name: "fixes of one tag", value: fastest.fixesPerS, unit: "/s" },
+  ];
+  if (ranging.scheme === "passive") return ofOneTag;
+  const slow = { ...ranging, rate_hz: SLOW_HZ };
+  const tags = mostTags(slow);
+  const crowd = run(roomWith(tags, slow), 3);
+  return [
+    ...ofOneTag,
+    { name: `tags at ${SLOW_HZ} Hz`, value: tags, unit: "" },
+    { name: "their RMSE", value: 100 * crowd.rmseM, unit: "cm", decimals: 1 },
+    { name: "their air for a fix", value: (1000 * crowd.airShare) / crowd.fixesPerS, unit: "ms", decimals: 2 },
+  ];
+}
+
 export function benchSchemes(): Figure[] {
-  return Object.entries(SCHEMES).flatMap(([scheme, ranging]) => {
-    const slow = { ...ranging, rate_hz: SLOW_HZ };
-    const tags = mostTags(slow);
-    const drone = run(roomWith(1, { ...ranging, rate_hz: DRONE_HZ }), 30);
-    const fastest = run(roomWith(1, { ...ranging, rate_hz: "max" }), 3);
-    const crowd = run(roomWith(tags, slow), 3);
-    return [
-      { name: `RMSE at ${DRONE_HZ} Hz`, value: 100 * drone.rmseM, unit: "cm", decimals: 1 },
-      { name: `air at ${DRONE_HZ} Hz`, value: 100 * drone.airShare, unit: "%", decimals: 1 },
-      { name: "fixes of one tag", value: fastest.fixesPerS, unit: "/s" },
-      { name: `tags at ${SLOW_HZ} Hz`, value: tags, unit: "" },
-      { name: "their RMSE", value: 100 * crowd.rmseM, unit: "cm", decimals: 1 },
-      { name: "their air for a fix", value: (1000 * crowd.airShare) / crowd.fixesPerS, unit: "ms", decimals: 2 },
-    ].map((figure) => ({ ...figure, name: `${scheme}: ${figure.name}` }));
-  });
+  const compared = Object.entries(SCHEMES).flatMap(([scheme, ranging]) => named(scheme, figuresOf(ranging)));
+  return [...compared, ...benchPassive(), ...benchPeers()];
 }
