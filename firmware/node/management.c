@@ -4,11 +4,13 @@
 #include "node/hush.h"
 #include "node/lateness.h"
 #include "node/node.h"
+#include "node/probe.h"
 #include "node/relay.h"
 #include "update/update.h"
 
 void management_obey(const Request *request, size_t length, bool is_trusted, Answer *answer) {
   request_answer(request, length, is_trusted, answer);
+  probe_spi(request, length, answer);
   // Only now, as writing flash may have taken seconds.
   hush_for_request(request);
 }
@@ -24,6 +26,7 @@ void management_receive(const CoreInput *input) {
     Answer answer;
     management_obey(request, length, false, &answer);
     if (answer.length > 0) radio_send_soon(&answer.header, answer.length, answer.delay_uus);
+    probe_rally(request, input);
   }
 }
 

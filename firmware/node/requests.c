@@ -23,7 +23,7 @@ const Request *request_in(const uint8_t *frame, size_t length) {
   return header && header->kind < MANAGE_KIND_HERE && length >= sizeof(Request) ? (const Request *)frame : NULL;
 }
 
-static void begin_answer(const Request *request, ManageKind kind, size_t length, Answer *answer) {
+void request_begin_answer(const Request *request, ManageKind kind, size_t length, Answer *answer) {
   answer->header = request->header;
   answer->header.source = node.settings.id;
   answer->header.kind = (uint8_t)kind;
@@ -34,10 +34,10 @@ static void begin_answer(const Request *request, ManageKind kind, size_t length,
 static void answer_call(const CallRequest *call, Answer *answer) {
   if (call->request.header.node != EVERY_ADDRESS) {
     answered_roll = call->roll;
-    begin_answer(&call->request, MANAGE_KIND_ABOUT, sizeof answer->about, answer);
+    request_begin_answer(&call->request, MANAGE_KIND_ABOUT, sizeof answer->about, answer);
     answer->about.status = node_status();
   } else if (call->roll != answered_roll) {
-    begin_answer(&call->request, MANAGE_KIND_HERE, sizeof answer->header, answer);
+    request_begin_answer(&call->request, MANAGE_KIND_HERE, sizeof answer->header, answer);
     uint32_t mixed = (node.address ^ call->request.header.round * SCRAMBLE) * SCRAMBLE;
     uint32_t chance = (mixed ^ mixed >> 15) * SCRAMBLE >> 16;
     answer->delay_uus = (chance * call->slots >> 16) * call->slot_uus;
@@ -76,7 +76,7 @@ static void answer_state(const AskRequest *ask, Verdict verdict, Answer *answer)
   StateAnswer *state = &answer->state;
   const uint8_t *key = key_find();
   Record settings = records_find(RECORD_SETTINGS);
-  begin_answer(&ask->request, MANAGE_KIND_STATE, sizeof *state, answer);
+  request_begin_answer(&ask->request, MANAGE_KIND_STATE, sizeof *state, answer);
   state->nonce = ask->nonce;
   state->verdict = (uint8_t)verdict;
   state->has_key = key != NULL;

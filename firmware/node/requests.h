@@ -10,6 +10,7 @@ typedef struct {
     ManageHeader header;
     AboutAnswer about;
     StateAnswer state;
+    SpiAnswer spi;
   };
   // Zero: there is none.
   size_t length;
@@ -24,5 +25,6 @@ static inline const ManageHeader *management_header(const uint8_t *frame, size_t
 
 // NULL unless the frame is a request.
 const Request *request_in(const uint8_t *frame, size_t length);
+void request_begin_answer(const Request *request, ManageKind kind, size_t length, Answer *answer);
 // What comes over USB `is_trusted`: it needs no key.
 void request_answer(const Request *request, size_t length, bool is_trusted, Answer *answer);

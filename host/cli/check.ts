@@ -11,6 +11,7 @@ import { DEFAULT_TIMEOUT_S } from "../boards/usb/client.js";
 import { readUnsurveyedSite } from "../files/site.js";
 import { timeoutOption } from "./options.js";
 import { collect } from "./outputs.js";
+import { endProgress, showProgress } from "./progress.js";
 import { printable, printWarning } from "./warnings.js";
 
 interface CheckFlags {
@@ -41,9 +42,10 @@ async function check(flags: CheckFlags, command: Command): Promise<void> {
   const checkAutopilots = await prepareAutopilots(flags, site?.origin);
   const ofBoards = (await isForAutopilotAlone(flags))
     ? [findingsOn("usb", "the board on USB").skipped("none is plugged in, and no --port is given")]
-    : await checkBoards(connect, { site, timeoutS: flags.timeout });
+    : await checkBoards(connect, { site, timeoutS: flags.timeout, progress: showProgress });
   const findings = [...ofBoards, ...(await checkAutopilots())];
 
+  endProgress();
   const version = command.parent?.version() as string;
   const lines = [`uwbloc ${version}`, "", ...formatFindings(findings)];
   console.log(flags.json ? formatFindingsJson(findings, version) : lines.map(printable).join("\n"));

@@ -3,6 +3,7 @@
  * See docs/internals/management.md.
  */
 import { StatusMessage } from "./board.js";
+import { Reception } from "./mailbox.js";
 import { LateMessage } from "./messages.js";
 import { RadioSettings } from "./settings.js";
 import { Struct } from "./struct.js";
@@ -24,9 +25,11 @@ export const ManageKind = {
   Offer: 4,
   Chunk: 5,
   Settle: 6,
+  Probe: 7,
   Here: 8,
   About: 9,
   State: 10,
+  Probed: 11,
   Late: 12,
 } as const;
 export const Parcel = { Core: 0, Settings: 1 } as const;
@@ -127,6 +130,34 @@ export const StateAnswer = new Struct("StateAnswer", {
 
 /** Nobody asks for this: a node that keeps missing its sends tells the board on USB, about once a second. */
 export const LateNotice = new Struct("LateNotice", { header: ManageHeader, late: LateMessage });
+
+/** Earlier firmware ignores a Probe. */
+export const PROBING_FIRMWARE_VERSION = 2;
+export const SPI_PROBE_PATTERNS = 1024;
+/** A Probe of this length has the node write patterns to its radio, and read them back. */
+export const SpiProbe = new Struct("SpiProbe", { request: Request, seed: "u32" });
+/** `wrongBits` has each bit that was wrong in any byte. */
+export const SpiAnswer = new Struct("SpiAnswer", { header: ManageHeader, failures: "u16", wrongBits: "u8" });
+
+/** Odd, so that the node that was asked is the one that answers. */
+export const RALLY_STROKES = 7;
+/** A round trip then fits the 32 bits of a Stroke's times. */
+export const MAX_RALLY_WAIT_UUS = 50_000;
+export const Stroke = new Struct("Stroke", { heardTicks: "u32", sentTicks: "u32" });
+/** A Probe of this length goes to and fro between two nodes, gathering their stamps, and ends as the answer. */
+export const Rally = new Struct("Rally", {
+  request: Request,
+  /** The address that it goes to next. */
+  partner: "u32",
+  /** From hearing it to sending it on. */
+  waitUus: "u16",
+  stroke: "u8",
+  strokes: [Stroke, RALLY_STROKES],
+  /** The antenna delay of each node. */
+  delayTicks: ["u16", 2],
+  /** Of the latest stroke. */
+  reception: Reception,
+});
 
 /** The payload of Command.ToAir, followed by a request. With none, the board only waits. */
 export const ToAir = new Struct("ToAir", { radio: RadioSettings, repeats: "u8", listenMs: "u16" });

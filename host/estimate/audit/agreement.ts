@@ -90,11 +90,11 @@ function fitDelays(
   const residualsM = distances.map(residualOf);
   let surprise = (sharedM / commonM) ** 2;
   // The logarithm is the price of each delay's freedom.
-  delaysM.forEach((delayM, node) => (surprise += ((delayM - sharedM) / ownM) ** 2 + Math.log(weights[node] * ownM ** 2)));
-  residualsM.forEach((residualM, index) => (surprise += linkSurprise(residualM, distances[index], scatterM)));
-  const isMisfit = residualsM.map(
-    (residualM, index) => isMisfitAt(residualM, distances[index], scatterM),
+  delaysM.forEach(
+    (delayM, node) => (surprise += ((delayM - sharedM) / ownM) ** 2 + Math.log(weights[node] * ownM ** 2)),
   );
+  residualsM.forEach((residualM, index) => (surprise += linkSurprise(residualM, distances[index], scatterM)));
+  const isMisfit = residualsM.map((residualM, index) => isMisfitAt(residualM, distances[index], scatterM));
   return { surprise, scatterM, needsRawDelays, delaysM, residualsM, isMisfit };
 }
 
@@ -102,7 +102,11 @@ export const excessOf = (points: readonly Point[], distance: Distance): number =
   distance.distanceM - distanceM(points[distance.first], points[distance.second]);
 
 /** Under whichever scatter and antenna delays suit it best. */
-export function agreementOf(points: readonly Point[], distances: readonly Distance[], isCalibrated: boolean): Agreement {
+export function agreementOf(
+  points: readonly Point[],
+  distances: readonly Distance[],
+  isCalibrated: boolean,
+): Agreement {
   const excessesM = distances.map((distance) => excessOf(points, distance));
   const agreements = [false, true].flatMap((needsRawDelays) =>
     SCATTERS_M.map((scatterM) => {

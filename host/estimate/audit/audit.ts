@@ -77,9 +77,10 @@ function misfitsOf(layout: Layout, { agreement }: Explanation): { links: Distanc
   const unseen = misfits.filter(({ link }) => !link.isObstructed);
   const couldBeBlocked =
     unseen.length <= MOST_UNSEEN_DETOURS_SHARE * layout.distances.length &&
-    misfits.every(
-      ({ link, residualM }) =>
-        link.isObstructed ? residualM > -NOTABLE_DELAYS_M && residualM < LONGEST_DETOUR_M : residualM > 0 && residualM < LONGEST_UNSEEN_DETOUR_M,
+    misfits.every(({ link, residualM }) =>
+      link.isObstructed
+        ? residualM > -NOTABLE_DELAYS_M && residualM < LONGEST_DETOUR_M
+        : residualM > 0 && residualM < LONGEST_UNSEEN_DETOUR_M,
     );
   return { links: misfits.map(({ link }) => link), couldBeBlocked };
 }

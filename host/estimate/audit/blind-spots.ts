@@ -18,7 +18,12 @@ const SIDEWAYS = Array.from({ length: 8 }, (_, step) => (step * Math.PI) / 4).ma
 const UP_AND_DOWN = [1, -1].map((zM) => ({ xM: 0, yM: 0, zM }));
 
 const distancesAt = ({ distances }: Layout, points: readonly Point[]): Layout["distances"] =>
-  distances.map(({ first, second, isObstructed }) => ({ first, second, isObstructed, distanceM: distanceM(points[first], points[second]) }));
+  distances.map(({ first, second, isObstructed }) => ({
+    first,
+    second,
+    isObstructed,
+    distanceM: distanceM(points[first], points[second]),
+  }));
 
 /** The other orders that give the same distances, the least displaced first. */
 export function hiddenOrders(layout: Layout): Order[] {

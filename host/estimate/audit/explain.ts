@@ -106,7 +106,9 @@ function moves(layout: Layout, from: Explanation): Mistakes[] {
     const moved = new Map(from.moved);
     for (const each of [node, ...from.moved.keys()])
       moved.set(each, relocate(each, pointsUnder(layout, { ...from, moved }), layout.distances, offsetM));
-    return [...moved].every(([each, point]) => distanceM(point, listed[each]) >= LEAST_MOVE_M) ? [{ ...from, moved }] : [];
+    return [...moved].every(([each, point]) => distanceM(point, listed[each]) >= LEAST_MOVE_M)
+      ? [{ ...from, moved }]
+      : [];
   });
 }
 
@@ -118,7 +120,8 @@ function scalesToTry({ points, distances }: Layout): number[] {
   return [...Object.values(METRES_PER_UNIT).filter(isNear), ...(ratio > 0 && ratio < Infinity ? [ratio] : [])];
 }
 
-const keyOf = ({ scale, order, moved }: Mistakes): string => `${scale};${order.join()};${[...moved.keys()].sort().join()}`;
+const keyOf = ({ scale, order, moved }: Mistakes): string =>
+  `${scale};${order.join()};${[...moved.keys()].sort().join()}`;
 const bySurprise = (a: Explanation, b: Explanation): number => a.surprise - b.surprise;
 
 /** `asListed` has no mistakes. `ranked` is all that were weighed, that one included, the likeliest first. */
@@ -141,7 +144,9 @@ export function explainDistances(layout: Layout): { asListed: Explanation; ranke
         ({ surprise }) => surprise < from.surprise,
       ),
     );
-    beam = further.sort(bySurprise).filter(({ surprise }, rank) => rank < BEAM && surprise < further[0].surprise + BEAM_SURPRISE);
+    beam = further
+      .sort(bySurprise)
+      .filter(({ surprise }, rank) => rank < BEAM && surprise < further[0].surprise + BEAM_SURPRISE);
   }
   return { asListed, ranked: [...weighed.values()].sort(bySurprise) };
 }

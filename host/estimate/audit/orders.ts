@@ -37,7 +37,9 @@ export function ordersThatFit(
   toleranceM: number,
   misfits: number,
 ): Order[] {
-  const earlierLinks = points.map((_, node) => distances.filter(({ first, second }) => Math.max(first, second) === node));
+  const earlierLinks = points.map((_, node) =>
+    distances.filter(({ first, second }) => Math.max(first, second) === node),
+  );
   const orders: Order[] = [];
   let steps = 0;
   function extend(order: number[], misfitsLeft: number): void {

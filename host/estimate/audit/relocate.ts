@@ -37,7 +37,12 @@ function descend(start: Point, spheres: readonly { centre: Point; radiusM: numbe
 }
 
 /** `offsetM` is what antenna delays add to every distance. Of two points that fit alike, it takes the nearer. */
-export function relocate(node: number, points: readonly Point[], distances: readonly Distance[], offsetM: number): Point {
+export function relocate(
+  node: number,
+  points: readonly Point[],
+  distances: readonly Distance[],
+  offsetM: number,
+): Point {
   const spheres = distances
     .filter(({ first, second }) => first === node || second === node)
     .map((link) => ({ link, centre: points[link.first + link.second - node], radiusM: link.distanceM - offsetM }));

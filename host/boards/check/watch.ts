@@ -1,0 +1,95 @@
+/** Listens to the site as it ranges, and then to a short survey. Times are by the clock of the board on USB. */
+import { setTimeout as sleep } from "node:timers/promises";
+import { Command, CoreCommand, SECONDS_PER_UUS } from "../../base/layout/index.js";
+import type { Range, Warning } from "../../base/types.js";
+import type { NodeSettings } from "../../site/node-settings.js";
+import { RangeDecoder } from "../../wire/ranges.js";
+import type { Receive } from "../port/connection.js";
+import type { BoardClient } from "../usb/client.js";
+
+/** Enough rounds to tell a tenth lost from a half, and within bounds that suit a person who is waiting. */
+const WATCHED_CYCLES = 25;
+const [LEAST_WATCH_S, MOST_WATCH_S] = [1.2, 15];
+/** The board ignores a request until the last turn is over, so this only bounds the pause between turns. */
+const ASK_EVERY_MS = 15;
+const SILENCE_MS = 250;
+/** These leave a centimetre of noise on a distance. One turn brings them, unless the radio mode is slow. */
+const ROUNDS_EACH = 14;
+/** An anchor's turn lasts a quarter of a second or eight rounds, and two more rounds pass before the next. */
+const [SHORTEST_TURN_S, ROUNDS_PER_TURN] = [0.3, 10];
+const MOST_TURNS_EACH = 4;
+/** On a full air, Invites collide with the tags' frames until one gets through. */
+const FIRST_INVITE_S = 4;
+
+export const cycleSOf = ({ schedule }: NodeSettings): number => schedule.cycleUus * SECONDS_PER_UUS;
+
+export class Watch {
+  readonly ranges: Range[] = [];
+  readonly surveyRanges: Range[] = [];
+  readonly warnings: Warning[] = [];
+  /** When the listening to the tags ended. */
+  endS = 0;
+  /** Messages that the serial line lost meanwhile. */
+  lostMessages = 0;
+  #isListening = false;
+  readonly #decoder = new RangeDecoder(
+    (warning) => this.warnings.push(warning),
+    (range) => this.surveyRanges.push(range),
+  );
+
+  /** Give it every byte from the board on USB. */
+  readonly receive: Receive = (bytes) => {
+    const ranges = this.#decoder.push(bytes);
+    if (this.#isListening) this.ranges.push(...ranges);
+  };
+
+  async listenToTags(board: BoardClient, settings: NodeSettings): Promise<void> {
+    const lengthS = Math.min(MOST_WATCH_S, Math.max(LEAST_WATCH_S, WATCHED_CYCLES * cycleSOf(settings)));
+    const next = async (): Promise<unknown> => (await board.next(() => true, SILENCE_MS)) ?? askCore(board);
+    // A serial port may hold bytes from long ago, which come before any answer.
+    await askCore(board);
+    const elapsedS = this.#startStopwatch();
+    const lostBefore = this.#decoder.counters.lostMessages;
+    this.#isListening = true;
+    while (elapsedS() < lengthS) await next();
+    this.#isListening = false;
+    this.endS = this.#decoder.latestS;
+    this.lostMessages = this.#decoder.counters.lostMessages - lostBefore;
+  }
+
+  async survey(board: BoardClient, { schedule, anchorCount }: NodeSettings): Promise<void> {
+    const roundS = (schedule.exchangeUus * SECONDS_PER_UUS * schedule.anchorsPerRound) / schedule.anchorsPerPoll;
+    const lapS = anchorCount * Math.max(SHORTEST_TURN_S, ROUNDS_PER_TURN * roundS);
+    const elapsedS = this.#startStopwatch();
+    const limitS = (): number => FIRST_INVITE_S + (this.surveyRanges.length > 0 ? MOST_TURNS_EACH * lapS : 0);
+    while (!this.#hasEveryAnchorLed() && elapsedS() < limitS())
+      await Promise.all([askCore(board, CoreCommand.Survey), sleep(ASK_EVERY_MS)]);
+  }
+
+  #hasEveryAnchorLed(): boolean {
+    const [counts, ids, led] = [new Map<string, number>(), new Set<string>(), new Set<string>()];
+    for (const { tag, anchor } of this.surveyRanges) {
+      const count = (counts.get(`${tag} ${anchor}`) ?? 0) + 1;
+      counts.set(`${tag} ${anchor}`, count);
+      ids.add(tag).add(anchor);
+      if (count >= ROUNDS_EACH) led.add(tag);
+    }
+    return led.size > 0 && led.size === ids.size;
+  }
+
+  /** The firmware's uptime keeps it going if the core says nothing. */
+  #startStopwatch(): () => number {
+    const decoder = this.#decoder;
+    let [startS, startUptimeS] = [decoder.latestS > 0 ? decoder.latestS : undefined, decoder.status?.uptimeS];
+    return () => {
+      if (decoder.health || decoder.latestS > 0) startS ??= decoder.latestS;
+      startUptimeS ??= decoder.status?.uptimeS;
+      const byFirmwareS = (decoder.status?.uptimeS ?? 0) - (startUptimeS ?? 0) - 2;
+      return Math.max(decoder.latestS - (startS ?? Infinity), byFirmwareS);
+    };
+  }
+}
+
+/** With no bytes it does nothing, but fails if the core is not running or the board has gone. */
+export const askCore = (board: BoardClient, ...bytes: number[]): Promise<unknown> =>
+  board.request(Command.ToCore, Uint8Array.from(bytes));
