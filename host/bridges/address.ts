@@ -6,6 +6,7 @@ const SERIAL_PORT = /^(?:mavlink:\/\/)?(\/[^?]+|COM\d+)(\?.*)?$/i;
 
 /** UDP or a serial port; TCP; and UDP to whoever sends first. */
 export const MAVLINK_SCHEMES = ["mavlink", "mavlink+tcp", "mavlink+listen"];
+export const ROS_SCHEMES = ["rosbridge", "ws", "wss"];
 const DECIMAL = /^\s*-?(\d+\.?\d*|\.\d+)\s*$/;
 
 export class Address {
@@ -61,6 +62,10 @@ export class Address {
       if (this.#options.getAll(name).length > 1) throw this.mistake(`${name} is given twice`);
       if (value === "") throw this.mistake(`${name} has no value`);
     }
+  }
+
+  hasOptionsOf(other: Address): boolean {
+    return this.#options.toString() === other.#options.toString();
   }
 
   text(name: string): string | undefined {

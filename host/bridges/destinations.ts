@@ -3,7 +3,7 @@ import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Sink } from "../base/pipeline.js";
 import type { Fix, Range } from "../base/types.js";
-import { type Address, MAVLINK_SCHEMES } from "./address.js";
+import { type Address, MAVLINK_SCHEMES, ROS_SCHEMES } from "./address.js";
 import { nowS } from "./clock.js";
 import type { Destination, OpenDestination, Setting } from "./destination.js";
 
@@ -16,9 +16,7 @@ const mqtt = async (): Promise<Prepare> => (await import("./mqtt.js")).prepareMq
 const SCHEMES = new Map(
   Object.entries({
     ...Object.fromEntries(MAVLINK_SCHEMES.map((scheme) => [scheme, mavlink])),
-    rosbridge,
-    ws: rosbridge,
-    wss: rosbridge,
+    ...Object.fromEntries(ROS_SCHEMES.map((scheme) => [scheme, rosbridge])),
     mqtt,
     mqtts: mqtt,
   }),

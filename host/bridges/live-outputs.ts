@@ -8,6 +8,7 @@ import { nowS, SourceClock } from "./clock.js";
 import type { Destinations } from "./destinations.js";
 import { LiveFile } from "./live-file.js";
 import { LiveSamples } from "./live-samples.js";
+import { LiveSensors } from "./live-sensors.js";
 import {
   addressesOf,
   expectedTags,
@@ -41,6 +42,7 @@ export class LiveOutputs {
     private readonly job: OutputJob,
     private readonly file: LiveFile | undefined,
     private readonly connect: () => Destinations,
+    private readonly sensors: LiveSensors,
   ) {}
 
   /** Checks the choice and makes the file. Nothing is written or sent before `start`. */
@@ -54,13 +56,14 @@ export class LiveOutputs {
     const ofRanges = addresses.find((address) => address.text("send") === "ranges");
     if (ofRanges && choice.from) throw ofRanges.mistake("ranges that came from a broker are not published again");
     const connect = await prepareChosen(choice, addresses, job);
-    const { inputs, warn } = job;
+    const { inputs, warn, say } = job;
+    const sensors = await LiveSensors.prepare(choice, addresses, { tags: expectedTags(choice, job), warn, say });
     const contents = fileContentsOf(choice, job);
     const hasFile = path !== undefined || !choice.sparesStandardOutput;
     const file = !hasFile
       ? undefined
       : await LiveFile.open({ path, format, contents, inputs, hasOtherOutputs: !!choice.to, warn });
-    return new LiveOutputs(choice, job, file, connect);
+    return new LiveOutputs(choice, job, file, connect, sensors);
   }
 
   /** The source must warn through this, which is how a break in its time becomes known. */
@@ -78,11 +81,14 @@ export class LiveOutputs {
     const destinations = (this.#destinations = this.connect());
     if (!choice.sparesStandardOutput) file?.guardStandardStreams();
     file?.start();
+    this.sensors.start(this.samples.hand);
     const push = (all: readonly Reading[]): ReturnType<Estimator["push"]> => {
       const arrivalS = nowS();
       for (const { timeS } of all.filter(isRange)) this.#clock.observe(timeS, arrivalS);
       const readings = chosenOf(all, choice);
-      destinations.sendRanges(readings.filter(isRange));
+      const ranges = readings.filter(isRange);
+      destinations.sendRanges(ranges);
+      this.sensors.noteRanges(ranges);
       const fixes = estimator.push(readings);
       this.#positionCount += fixes.length;
       return fixes;
@@ -93,6 +99,7 @@ export class LiveOutputs {
   }
 
   async close(): Promise<void> {
+    await this.sensors.close();
     await this.#destinations?.close();
     await this.file?.close();
   }
@@ -100,7 +107,7 @@ export class LiveOutputs {
   /** The run in words, with the source's own lines among them. It is complete after `close`, even one that threw. */
   summary(ofSource: readonly string[]): string[] {
     const ofOutputs = [...(this.file?.losses ?? []), ...(this.#destinations?.summaries ?? [])];
-    return [`positions: ${this.#positionCount}`, ...ofSource, ...ofOutputs];
+    return [`positions: ${this.#positionCount}`, ...ofSource, ...this.sensors.summaries, ...ofOutputs];
   }
 
   #finish(estimator: Estimator): ReturnType<Estimator["finish"]> {

@@ -7,17 +7,16 @@ import type { Site } from "../site/schema.js";
 import { Address } from "./address.js";
 import type { Setting } from "./destination.js";
 import { type Destinations, prepareDestinations } from "./destinations.js";
+import type { SensorChoice } from "./sensor.js";
 import { isChosen, type TagChoice } from "./tag-share.js";
 
-export interface OutputChoice extends TagChoice {
+export interface OutputChoice extends TagChoice, SensorChoice {
   output?: string;
   format?: FileFormat;
   /** Names between commas. */
   mcapMessages?: string;
   to?: string[];
   heading?: number;
-  /** Where IMU samples come from, if from anywhere. */
-  imu?: string | string[];
 }
 
 export interface OutputJob extends Pick<Setting, "warn" | "say" | "showAutopilot"> {

@@ -16,7 +16,7 @@ import type { ViewServer } from "../web/live/server.js";
 import { View } from "../web/live/view.js";
 import { stopSignal } from "./interrupt.js";
 import { addSolveOptions, integerParser, loadSolveOptions, parsePositiveNumber, type SolveFlags } from "./options.js";
-import { addOutputOptions } from "./outputs.js";
+import { addOutputOptions, collect } from "./outputs.js";
 import { addViewOptions, showView, type ViewFlags, wallClockS } from "./view.js";
 import { printable, printNews, printWarning } from "./warnings.js";
 
@@ -42,6 +42,7 @@ async function track(flags: TrackFlags): Promise<void> {
   if (flags.seconds && flags.seconds * 1000 > MAX_TIMER_MS) {
     throw new UsageError("--seconds cannot be more than 24 days; leave it out to run until stopped");
   }
+  if (flags.imu && flags.method !== "tracker") throw new UsageError("--imu needs --method tracker");
   if (flags.method === "smoother") {
     throw new UsageError("--method smoother needs the future: track with --record, then solve the capture with it");
   }
@@ -114,6 +115,8 @@ export function define(command: Command): void {
     )
     .option("--baud <rate>", `baud rate (default: ${[...BAUD_RATES, KIT_BAUD_RATE].join(", ")} in turn)`, parseBaud)
     .option("--wake", "start a DWM1001's output, by sending it Enter twice and lec")
+    .option("--imu <url>", "fuse the IMU of this autopilot or rosbridge topic; needs --method tracker", collect)
+    .option("--altitude <url>", "fuse the rangefinder or barometer of this autopilot or rosbridge topic", collect)
     .option("--record <file>", "also save a capture, which solve replays to the same positions")
     .option("--seconds <n>", "stop after this long (default: at Ctrl-C)", parsePositiveNumber);
   addViewOptions(addOutputOptions(addSolveOptions(command)), "also show the room in a browser").action(track);

@@ -17,7 +17,7 @@ export class VehicleTag {
 
   constructor(
     private readonly address: Address,
-    private readonly setting: Setting,
+    private readonly setting: Pick<Setting, "tags" | "warn">,
   ) {
     const { tags } = setting;
     this.id = address.text("tag") ?? tags?.[0];
@@ -26,7 +26,7 @@ export class VehicleTag {
   }
 
   /** Throws if there are several to choose from. After the choice it only warns, since the vehicle may be in the air. */
-  hear(fixes: readonly Fix[]): void {
+  hear(fixes: readonly Pick<Fix, "tag" | "timeS">[]): void {
     if (fixes.length === 0) return;
     const heard = this.#heard;
     for (const { tag } of fixes) heard.add(tag);

@@ -40,7 +40,8 @@ export function secondsOf(stamp: unknown): number {
 
 function parsed(text: string): unknown {
   try {
-    return JSON.parse(text);
+    // The bridge writes null for what is not finite.
+    return JSON.parse(text, (_, value: unknown) => value ?? NaN);
   } catch {
     return undefined;
   }

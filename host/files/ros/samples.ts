@@ -1,4 +1,5 @@
 /** The values of an IMU or of an altitude sensor in a ROS message. */
+import { barometer } from "../../base/barometer.js";
 import type { AltitudeSample, ImuSample, Sample } from "../../base/types.js";
 import { type Fields, isFields } from "../message-ranges.js";
 
@@ -18,9 +19,6 @@ export interface SensorForm {
   /** Other things look the same, so it is read only from a topic that the user names. */
   needsName?: boolean;
 }
-
-/** The standard atmosphere near the ground: R T / (g M) at 15 °C. */
-const SCALE_HEIGHT_M = 8434;
 
 const has = ({ fields }: MessageType, name: string): boolean =>
   fields.some((field) => `${field}.`.startsWith(`${name}.`));
@@ -51,15 +49,11 @@ function rangefinderForm(distance: string, least: string, most: string): SensorF
   return { fits: (message) => has(message, distance) && has(message, most), reader: () => read };
 }
 
-/** A pressure says nothing of the floor's height, so it counts from the first reading. */
 const BAROMETER: SensorForm = {
   fits: (message) => has(message, "fluid_pressure"),
   reader() {
-    let first: number | undefined;
-    return ({ fluid_pressure: pressure }) =>
-      Number(pressure) > 0
-        ? altitude(SCALE_HEIGHT_M * Math.log((first ??= Number(pressure)) / Number(pressure)))
-        : undefined;
+    const heightM = barometer();
+    return ({ fluid_pressure: pressure }) => altitude(heightM(Number(pressure)));
   },
 };
 
