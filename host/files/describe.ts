@@ -40,7 +40,7 @@ export function countDataColumns(lines: readonly string[]): number {
 }
 
 /** `undefined` for text that may be a table with the wrong header. */
-export function describeForeign(head: Buffer): string | undefined {
+export function describeForeign(head: Buffer, hasHeader = false): string | undefined {
   const packed = Object.entries(PACKED_SIGNATURES).find(([start]) => head.toString("hex", 0, 4).startsWith(start));
   if (packed) return `is ${packed[1]}`;
   if (bagKind(head)) return "is a ROS bag";
@@ -52,7 +52,7 @@ export function describeForeign(head: Buffer): string | undefined {
   const has = (pattern: RegExp): boolean => lines.some((line) => pattern.test(line));
   if (/^\s*(?:\{\s*(?:["']|$)|\[\s*(?:[{["]|$))/.test(lines[0] ?? "x")) return `is JSON; ${showFirstLine(head)}`;
   if (has(/^anchors:/)) return `looks like a site file, which goes with --site; ${showFirstLine(head)}`;
-  if (has(/(?<![a-z])lat(?:itude)?(?![a-z])/i) && has(/(?<![a-z])(?:lon|lng|long|longitude)(?![a-z])/i)) {
+  if (!hasHeader && has(/(?<![a-z])lat(?:itude)?(?![a-z])/i) && has(/(?<![a-z])(?:lon|lng|long|longitude)(?![a-z])/i)) {
     return `holds latitude and longitude, which must first be turned into metres east and north of a point nearby; ${showFirstLine(head)}`;
   }
   return undefined;

@@ -88,7 +88,8 @@ function search(fields: Fields, choice: FieldChoice, outer: Context): FoundRange
       : patterns.map((pattern) => keys.find((key) => pattern.test(plainName(key)))).find(Boolean);
     return key === undefined ? undefined : fields[key];
   };
-  const valid = named([VALID]);
+  // Fraunhofer's RTLS flares repeat an old range beside their count of time-outs, and flag it with `ra`.
+  const valid = named([VALID]) ?? ("toc" in fields ? fields.ra : undefined);
   if (/^(?:false|0)$/i.test(`${valid}`)) return [];
   const [anchors, plain] = [named(ANCHOR, choice.anchorField), named(PLAIN_ID)];
   const [anchor, id] = [asId(anchors), asId(plain)];
@@ -119,10 +120,7 @@ function search(fields: Fields, choice: FieldChoice, outer: Context): FoundRange
     });
   }
   return rangeKeys.flatMap((key): FoundRange[] => {
-    const unitsPerMetre =
-      "max_range" in fields
-        ? 1
-        : lengthUnitsPerMetre(/(?:^|_)(m|cm|mm)$/.exec(withoutSourceWords(key).join("_"))?.[1] ?? "");
+    const unitsPerMetre = lengthUnitsPerMetre(withoutSourceWords(key).slice(1).at(-1) ?? "");
     const shared = { unitsPerMetre, field: outer.path + key };
     const values = asList(fields[key]);
     if (!values) {

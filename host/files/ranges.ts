@@ -58,7 +58,7 @@ const OTHER_ANCHOR = alsoNamed(
   "anchorname anchoraddress anchoraddr ancid beacon beaconid responderid responder destinationid remoteid toid to " +
     "macaddress mac address addr id frameid",
 );
-const OTHER_RANGE = alsoNamed(RANGE, "dis ranges distances");
+const OTHER_RANGE = alsoNamed(RANGE, "dis ranges distances distancefromtag rangevalue");
 
 /** What other loggers write: other names, and perhaps no time or no tag. The layouts that find more come first. */
 export const LOOSE_LAYOUTS = LAYOUTS.flatMap((layout) => {

@@ -50,7 +50,9 @@ async function* readFile(path: string, selection: Selection): AsyncGenerator<Raw
   } catch (error) {
     const refusal = (error as NodeJS.ErrnoException).syscall ? fileError(error, "read", path) : error;
     if (refusal instanceof InputError) throw refusal;
-    return error instanceof CutShort ? "is cut short" : `is damaged (${quote(`${(error as Error).message}`)})`;
+    return error instanceof CutShort
+      ? `is cut short${error.message && ` (${error.message})`}`
+      : `is damaged (${quote(`${(error as Error).message}`)})`;
   } finally {
     file?.close();
   }
@@ -99,6 +101,11 @@ export async function surveyTopics<Found>(
   }
   if (topics.size === 0)
     throw new InputError(`${path} ${fault ? `${fault} before its first whole topic` : "is a bag with no topics"}`);
+  if (fault && ![...topics.values()].some(({ found }) => found.length > 0)) {
+    throw askForTopic(`${path} ${fault}, and nothing of use was found before that. Its topics are:`, [
+      ...topics.values(),
+    ]);
+  }
   return [...topics.values()];
 }
 

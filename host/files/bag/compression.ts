@@ -10,7 +10,9 @@ const require = createRequire(import.meta.url);
 
 const LOADERS = {
   async lz4(): Promise<Unpack> {
-    const decompress = require("@foxglove/wasm-lz4");
+    // One damaged chunk spoils the module for good, so each pass over a bag gets its own.
+    delete require.cache[require.resolve("@foxglove/wasm-lz4")];
+    const decompress = createRequire(import.meta.url)("@foxglove/wasm-lz4");
     await decompress.isLoaded;
     return decompress;
   },
@@ -24,15 +26,16 @@ const LOADERS = {
     return zstd.decompress;
   },
 };
-const loaded: Partial<Record<keyof typeof LOADERS, Promise<Unpack>>> = {};
 
 export async function decompressors(...names: (keyof typeof LOADERS)[]): Promise<Record<string, Decompress>> {
   const handlers: Record<string, Decompress> = Object.create(null);
   for (const name of names) {
-    const unpack = await (loaded[name] ??= LOADERS[name]());
+    const unpack = await LOADERS[name]();
     handlers[name] = (data, size) => {
       if (size > MAX_RECORD_BYTES) throw new Error("a chunk's size is damaged");
-      return unpack(data, Number(size));
+      const bytes = unpack(data, Number(size));
+      if (bytes.length !== Number(size)) throw new Error("a chunk is shorter than it says");
+      return bytes;
     };
   }
   return handlers;

@@ -6,7 +6,7 @@ import { readFileSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { InputError } from "../../base/errors.js";
 import { type BagFile, type Container, CutShort, type Topic } from "./container.js";
-import { topicOf } from "./definitions.js";
+import { ros2TopicOf } from "./ros2-topic.js";
 
 type Value = string | number | Uint8Array | null;
 
@@ -16,6 +16,9 @@ interface Database {
   prepare(sql: string): { step(): boolean; get(): Value[] };
   close(): void;
 }
+
+const HEADER_BYTES = 100;
+const UNCLOSED = `its end is still in the -wal file beside it, which sqlite3 FILE "pragma wal_checkpoint" brings in`;
 
 const require = createRequire(import.meta.url);
 let sqlite: Promise<{ Database: new (source: { file: object }) => Database }> | undefined;
@@ -52,20 +55,17 @@ function pageBytes(file: BagFile): number {
 }
 
 export const readDb3: Container = async function* (file, selection) {
+  if (file.size < HEADER_BYTES) throw new CutShort();
   const isCut = file.size < pageBytes(file) * file.read(28, 4).readUInt32BE();
+  const isUnclosed = Boolean(statSync(`${file.path}-wal`, { throwIfNoEntry: false })?.size);
   const database = await openDatabase(file);
   const rows = (sql: string): Value[][] => database.exec(sql)[0]?.values ?? [];
   try {
     // Without this, SQLite refuses a file that is shorter than its header says.
     rows("pragma writable_schema = on");
-    if (statSync(`${file.path}-wal`, { throwIfNoEntry: false })?.size) {
-      throw new InputError(
-        `${file.path} was not closed, and its last messages are still in the -wal file beside it; ` +
-          `bring them in with: sqlite3 FILE "pragma wal_checkpoint"`,
-      );
-    }
     const tables = rows("select name from sqlite_master").flat();
     if (!tables.includes("topics") || !tables.includes("messages")) {
+      if (isUnclosed || isCut) throw new CutShort(isUnclosed ? UNCLOSED : "");
       throw new InputError(`${file.path} is an SQLite database, but not a ROS 2 bag`);
     }
     const definitions = tables.includes("message_definitions")
@@ -74,10 +74,12 @@ export const readDb3: Container = async function* (file, selection) {
     const wanted = new Map<Value, Topic>();
     for (const [id, name, type] of rows("select id, name, type from topics")) {
       const [, encoding, text] = definitions.find(([defined, , text]) => defined === type && text) ?? [];
-      const topic =
-        encoding === "ros2msg"
-          ? topicOf(`${name}`, `${type}`, encoding, `${text}`)
-          : (await import("./missing-definitions.js")).topicWithoutDefinition(`${name}`, `${type}`, file.path);
+      const topic = await ros2TopicOf(
+        `${name}`,
+        `${type}`,
+        { encoding: `${encoding}`, text: `${text ?? ""}` },
+        file.path,
+      );
       if (selection.wants(topic)) wanted.set(Number(id), topic);
     }
     selection.onAllKnown?.();
@@ -96,5 +98,6 @@ export const readDb3: Container = async function* (file, selection) {
   } finally {
     database.close();
   }
+  if (isUnclosed) throw new CutShort(UNCLOSED);
   if (isCut) throw new CutShort();
 };

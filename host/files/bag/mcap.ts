@@ -4,6 +4,7 @@ import { decompressors } from "./compression.js";
 import { type BagFile, type Container, CutShort, type Topic } from "./container.js";
 import { topicOf } from "./definitions.js";
 import { MAGICS } from "./kind.js";
+import { ros2TopicOf } from "./ros2-topic.js";
 
 /** A record starts with its kind and its length. */
 const RECORD_HEAD_BYTES = 9;
@@ -16,9 +17,10 @@ async function topicOfChannel(
   path: string,
 ): Promise<Topic> {
   const { name: type = "unknown", encoding = channel.messageEncoding, data = new Uint8Array() } = schema ?? {};
-  if (data.length > 0 || channel.messageEncoding !== "cdr")
-    return topicOf(channel.topic, type, encoding, Buffer.from(data).toString());
-  return (await import("./missing-definitions.js")).topicWithoutDefinition(channel.topic, type, path);
+  const text = Buffer.from(data).toString();
+  return channel.messageEncoding === "cdr"
+    ? ros2TopicOf(channel.topic, type, { encoding, text }, path)
+    : topicOf(channel.topic, type, encoding, text);
 }
 
 /** The file a record at a time. Of a plain chunk that is cut short, it gives the records inside. */

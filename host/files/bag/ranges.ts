@@ -29,6 +29,8 @@ type Sighting = FoundRange & { frame?: string };
 const OTHER_SENSORS = /LaserScan$|Tofsense/;
 /** These hold bare numbers in `data`, so only a topic's name can say what they are. */
 const BARE_NUMBERS = /^std_msgs\/(?:Float|U?Int)\d+(?:MultiArray)?$/;
+const VEHICLE = /^(?:tag|uav|ugv|drone|robot|cf)_?\d+$/i;
+const ANCHOR_WORD = /^(?:uwb|range|dist|distance|beacon)(?=\d)/i;
 const RANGE_TOPIC = /uwb|rang(?:e|ing)|dist/i;
 
 function findSightings(fields: Fields, topic: Topic, choice: BagChoice): Sighting[] {
@@ -46,31 +48,37 @@ function isCandidate({ name, type, fields }: Topic, { topics, rangeField }: BagC
   return !OTHER_SENSORS.test(type) && fields.some((field) => isRangeName(field.split(".").at(-1) ?? ""));
 }
 
-/** The anchor that a frame or a topic is named for: `A0`, `/uwb/A0/range`, `range_A0` or `anchor0`. */
+/** The anchor that a frame or a topic is named for: `A0`, `/uwb/A0/range`, `range_A0` or `uwb0`. */
 function anchorIn(path: string, names: AnchorNames): string | undefined {
-  const parts = path.split("/").reverse();
-  const words = parts.flatMap((part) => [part, ...part.split("_").reverse(), part.replace(/^\D+/, "")]);
+  const parts = path
+    .split("/")
+    .filter((part) => !VEHICLE.test(part))
+    .reverse();
+  const words = parts.flatMap((part) => [part, ...part.split("_").reverse(), part.replace(ANCHOR_WORD, "")]);
   return words.map((word) => names.find(word)).find(Boolean);
 }
 
-/** Says which anchor a topic's lone ranges are to. Its frames do if they differ, from each other or from other topics'. */
-function namer(
-  topic: Surveyed<Sighting>,
-  all: Surveyed<Sighting>[],
-  names: AnchorNames,
-): (range: Sighting) => string | number | undefined {
-  const frames = new Set(all.flatMap(({ found }) => found.flatMap(({ frame }) => frame || [])));
-  const byTopic = names.isEmpty ? topic.name : anchorIn(topic.name, names);
+type Namer = (range: Sighting) => string | number | undefined;
+
+/** Says which anchor a topic's lone ranges are to. A frame that other topics have too is the tag's, and says nothing. */
+function namer(topic: Surveyed<Sighting>, all: Surveyed<Sighting>[], names: AnchorNames): Namer {
+  const others = all.filter((other) => other !== topic && other.found.length > 0);
+  const sharedFrames = new Set(others.flatMap(({ found }) => found.map(({ frame }) => frame)));
+  const isOwnPart = (part: string): boolean => !others.some(({ name }) => name.split("/").includes(part));
+  const byTopic = names.isEmpty
+    ? topic.name.split("/").filter(isOwnPart).join("/") || topic.name
+    : anchorIn(topic.name, names);
+  const hasOneFrame = new Set(topic.found.map(({ frame }) => frame)).size === 1;
   const byFrame = new Map<string, string | undefined>();
   return ({ anchor, frame }) => {
-    if (anchor !== undefined || !frame || (frames.size < 2 && byTopic !== undefined)) return anchor ?? byTopic;
+    if (anchor !== undefined || !frame || (hasOneFrame && sharedFrames.has(frame) && byTopic)) return anchor ?? byTopic;
     if (!byFrame.has(frame)) byFrame.set(frame, names.isEmpty ? frame : anchorIn(frame, names));
-    return byFrame.get(frame) ?? byTopic;
+    return byFrame.get(frame) ?? (hasOneFrame ? byTopic : undefined);
   };
 }
 
 interface Chosen {
-  anchorOf: ReturnType<typeof namer>;
+  anchorOf: Namer;
   /** For the ranges that name none. */
   tag: string;
 }

@@ -1,4 +1,5 @@
 /** A true path from a bag's pose, transform or odometry topic. */
+import { normalised } from "../../base/rotation.js";
 import type { Position, Quaternion, Warn } from "../../base/types.js";
 import { DEFAULT_TAG } from "../columns.js";
 import { type Fields, isFields } from "../message-ranges.js";
@@ -16,8 +17,7 @@ const QUATERNION_TOLERANCE = 0.02;
 
 function toAttitude(value: unknown): Quaternion | undefined {
   const { w, x, y, z } = (value ?? {}) as Quaternion;
-  const norm = Math.hypot(w, x, y, z);
-  return Math.abs(norm - 1) < QUATERNION_TOLERANCE ? { w: w / norm, x: x / norm, y: y / norm, z: z / norm } : undefined;
+  return Math.abs(Math.hypot(w, x, y, z) - 1) < QUATERNION_TOLERANCE ? normalised({ w, x, y, z }) : undefined;
 }
 
 function findPoses(fields: Fields): Pose[] {

@@ -80,6 +80,10 @@ class TableParser<Item> {
     readonly head: Buffer,
   ) {}
 
+  get hasHeader(): boolean {
+    return this.#section !== undefined;
+  }
+
   get hasRows(): boolean {
     return this.#hasRows;
   }
@@ -227,7 +231,7 @@ class TableParser<Item> {
       const isTable = countDataColumns(firstLines(this.head)) > 0;
       return new InputError(
         isTable
-          ? `${this.name} has no header; ${expected}, and ${showFirstLine(this.head)}${noHeaderAdvice}`
+          ? `${this.name} has no header${countDataColumns(firstLines(this.head).slice(0, 1)) > 0 ? "" : " with known names"}; ${expected}, and ${showFirstLine(this.head)}${noHeaderAdvice}`
           : `${this.name} is not a known format; ${expected}, and ${showFirstLine(this.head)}`,
       );
     }
@@ -276,7 +280,7 @@ export async function* readTable<Item>(original: Input, format: TableFormat<Item
     }
     parser.finish();
   } catch (error) {
-    const foreign = error instanceof InputError && !parser.hasRows && describeForeign(head);
+    const foreign = error instanceof InputError && !parser.hasRows && describeForeign(head, parser.hasHeader);
     if (foreign)
       throw new InputError(`${input.name} ${foreign}. Expected a table with the columns ${requiredNames(format)}`);
     waiting.forEach(warn);
