@@ -7,7 +7,8 @@
 
 // DIGEST_BYTES long, or NULL. Valid until the next write of a record.
 const uint8_t *key_find(void);
-// No bytes remove it. The counter stays, so that setting a key again does not bring old Offers back to life.
+// No bytes remove it. Every earlier key is erased, which may take 4 s.
+// The counter stays, so that setting a key again does not bring old Offers back to life.
 CommandResult key_store(const uint8_t *key, size_t length);
 
 uint32_t key_counter(void);

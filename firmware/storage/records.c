@@ -16,6 +16,8 @@ static struct {
   int sector;
   size_t used_words;
   const uint32_t *newest[MAX_RECORD_TYPE + 1];
+  // Of each type, with those that are out of date or torn.
+  uint16_t copies[MAX_RECORD_TYPE + 1];
 } store;
 
 static uint32_t type_of(const uint32_t *record) { return record[LABEL] >> 16; }
@@ -61,8 +63,10 @@ void records_open(void) {
       at += RECORD_HEADER_WORDS;
       continue;
     }
-    if (type_of(record) <= MAX_RECORD_TYPE && record[words - 1] == crc_of(record))
-      store.newest[type_of(record)] = record;
+    if (type_of(record) <= MAX_RECORD_TYPE) {
+      store.copies[type_of(record)]++;
+      if (record[words - 1] == crc_of(record)) store.newest[type_of(record)] = record;
+    }
     at += words;
   }
   store.used_words = at;
@@ -128,9 +132,23 @@ bool records_write(RecordType type, const void *data, size_t length) {
                     flash_program(record + words - 1, crc_of(record));
   if (is_written) {
     store.newest[type] = record;
+    store.copies[type]++;
     store.used_words += words;
   } else {
     records_open();
   }
   return is_written;
+}
+
+bool records_erase_old(RecordType type) {
+  if (store.copies[type] > (store.newest[type] != NULL)) {
+    bool has_changed = change_sector();
+    records_open();
+    if (!has_changed) return false;
+  }
+  for (int sector = 0; sector < FLASH_SECTORS; sector++) {
+    if (sector == store.sector || written_words(flash_sector(sector)) == 0) continue;
+    if (!flash_erase(sector) || written_words(flash_sector(sector)) > 0) return false;
+  }
+  return true;
 }

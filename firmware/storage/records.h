@@ -31,3 +31,5 @@ Record records_find(RecordType type);
 uint32_t records_find_word(RecordType type);
 // Once in every 128 KiB, this erases a sector.
 bool records_write(RecordType type, const void *data, size_t length);
+// Leaves no trace in flash of any record of this type but the one that counts. It may erase both sectors in turn.
+bool records_erase_old(RecordType type);

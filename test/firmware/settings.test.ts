@@ -1,7 +1,14 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { crc32 } from "../../host/base/crc32.js";
-import { Command, CommandResult, Role, SettingsState, StoredSettings } from "../../host/base/layout/index.js";
+import {
+  Command,
+  CommandResult,
+  ResetCause,
+  Role,
+  SettingsState,
+  StoredSettings,
+} from "../../host/base/layout/index.js";
 import { rangesOver } from "../sim/support.js";
 import { command, emulate, pair } from "./support.js";
 
@@ -103,4 +110,18 @@ describe("settings in flash", () => {
     expect(simulation.decoder.status.settingsState).toBe(SettingsState.OtherVersion);
     expect(command(simulation, Command.GetSettings).data).toEqual(later);
   });
+});
+
+it("a key that is replaced or removed is nowhere in flash, and the settings stay", () => {
+  const [first, second] = [0x40, 0x90].map((start) => Uint8Array.from({ length: 32 }, (_, index) => start + index));
+  const simulation = lone({ key: first });
+  const holds = (key) => Buffer.from(simulation.hardware("1").readFlash(SECTORS[0], 2 * SECTOR_BYTES)).includes(key);
+  expect([first, second].map(holds)).toEqual([true, false]);
+  expect(command(simulation, Command.SetKey, second, 2 * ERASE_S).result).toBe(CommandResult.Done);
+  expect([first, second].map(holds)).toEqual([false, true]);
+  expect(command(simulation, Command.SetKey, undefined, 2 * ERASE_S).result).toBe(CommandResult.Done);
+  expect([first, second].map(holds)).toEqual([false, false]);
+  expect(simulation.decoder.status).toMatchObject({ hasKey: 0, resetCause: ResetCause.Power });
+  restart(simulation);
+  expect(command(simulation, Command.GetSettings).data).toEqual(stored(simulation, {}));
 });

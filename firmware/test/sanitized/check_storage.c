@@ -1,6 +1,7 @@
 // Power cuts and random damage in the flash.
 #include <string.h>
 
+#include "storage/key.h"
 #include "storage/records.h"
 #include "storage/settings.h"
 #include "test/sanitized/fake_board.h"
@@ -91,5 +92,49 @@ void check_damaged_flash(void) {
     // A damaged record must never count, and all whole ones are valid.
     CHECK(settings_load(&settings) != SETTINGS_STATE_OTHER_VERSION);
     tally(holds(RECORD_SETTINGS, &wanted, sizeof wanted) ? "kept" : "lost");
+  }
+}
+
+static uint8_t new_key[DIGEST_BYTES];
+static size_t new_key_bytes;
+
+static void store_new_key(void) {
+  records_open();
+  CHECK(key_store(new_key, new_key_bytes) == COMMAND_RESULT_DONE);
+}
+
+static bool flash_holds_word_of(const uint32_t *key) {
+  for (int sector = 0; sector < FLASH_SECTORS; sector++) {
+    for (size_t at = 0; at < FAKE_SECTOR_WORDS; at++) {
+      for (size_t word = 0; word < DIGEST_BYTES / sizeof *key; word++)
+        if (flash_sector(sector)[at] == key[word]) return true;
+    }
+  }
+  return false;
+}
+
+// The old key is in both sectors. Each change is cut at every operation, and then asked for again.
+void check_key_erasure(void) {
+  static FlashContents before;
+  uint32_t old_key[DIGEST_BYTES / sizeof(uint32_t)];
+  for (size_t word = 0; word < DIGEST_BYTES / sizeof *old_key; word++) old_key[word] = random_u32();
+  records_open();
+  CHECK(key_store((const uint8_t *)old_key, DIGEST_BYTES) == COMMAND_RESULT_DONE && key_store_counter(7));
+  while (fake_flash_erases == 0) store_new_settings();
+  fake_flash_save(&before);
+  random_fill(new_key, sizeof new_key);
+  for (new_key_bytes = 0; new_key_bytes <= DIGEST_BYTES; new_key_bytes += DIGEST_BYTES) {
+    bool is_cut = true;
+    for (unsigned attempt = 0; is_cut; attempt++) {
+      fake_flash_restore(&before);
+      CHECK(flash_holds_word_of(old_key));
+      is_cut = fake_flash_cut_power(store_new_key, 1 + attempt / TEARS, (Tear)(attempt % TEARS));
+      records_open();
+      CHECK(holds(RECORD_KEY, old_key, DIGEST_BYTES) || holds(RECORD_KEY, new_key, new_key_bytes));
+      if (is_cut) store_new_key();
+      CHECK(!flash_holds_word_of(old_key) && holds(RECORD_KEY, new_key, new_key_bytes));
+      CHECK(holds(RECORD_SETTINGS, &wanted, sizeof wanted) && key_counter() == 7);
+      tally(new_key_bytes > 0 ? "replaced" : "removed");
+    }
   }
 }

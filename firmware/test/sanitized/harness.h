@@ -9,6 +9,7 @@ void check_wire(void);
 void check_commands(void);
 void check_damaged_flash(void);
 void check_power_cuts(void);
+void check_key_erasure(void);
 void check_requests(void);
 
 #define CHECK(CONDITION) ((CONDITION) ? (void)0 : check_failed(#CONDITION, __FILE__, __LINE__))

@@ -16,6 +16,7 @@ static const struct {
     {"commands", check_commands},
     {"damaged-flash", check_damaged_flash},
     {"power-cuts", check_power_cuts},
+    {"key-erasure", check_key_erasure},
     {"requests", check_requests},
 };
 

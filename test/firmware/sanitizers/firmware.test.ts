@@ -26,6 +26,11 @@ describe.each([1, 2])("under ASan and UBSan, with seed %d", (seed) => {
     expect(Math.min(kept, lost)).toBeGreaterThan(10);
   });
 
+  it("a key that is removed or replaced leaves no word behind, also if a power cut makes that take two tries", async () => {
+    const { removed, replaced } = await runCheck("key-erasure", seed);
+    expect(Math.min(removed, replaced)).toBeGreaterThan(TEARS * RECORD_WORDS);
+  });
+
   it("a power cut at any flash operation leaves the old settings or the new", async () => {
     const cuts = await runCheck("power-cuts", seed);
     expect(cuts.first).toBeGreaterThan(TEARS * RECORD_WORDS);
