@@ -15,6 +15,8 @@ import { NO_KEY, type NodeResult, type NodeState, WRONG_KEY } from "./outcomes.j
 
 /** Then the others get their turn, since this one may be erasing its flash. */
 const TRIES_IN_A_ROW = 4;
+/** Anyone can send a State, so only this many that are not signed, and none that is, tell of the node's key. */
+const UNSIGNED_TO_GIVE_UP = 8;
 
 export interface Consignment {
   /** A Parcel. */
@@ -31,6 +33,7 @@ export class Errand {
   readonly #digest: number[];
   /** Of our latest Offer. */
   #counter: number | undefined;
+  #unsignedStates = 0;
 
   constructor(
     private readonly gateway: Gateway,
@@ -93,6 +96,7 @@ export class Errand {
       const state = StateAnswer.decode(answer);
       if (state.nonce !== nonce) continue;
       if (!this.node.network || (this.key && isSigned(answer, this.key))) return (this.state = state);
+      if (this.state || ++this.#unsignedStates < UNSIGNED_TO_GIVE_UP) continue;
       this.finish(false, state.hasKey ? WRONG_KEY : NO_KEY);
       break;
     }

@@ -1,9 +1,11 @@
 import { expect, it } from "vitest";
 import {
   Command,
+  EVERY_ADDRESS,
   ManageHeader,
   ManageKind,
   Parcel,
+  Request,
   StateAnswer,
   ToAir,
   UpdateOutcome,
@@ -11,6 +13,8 @@ import {
   Verdict,
 } from "../../../host/base/layout/index.js";
 import { Errand } from "../../../host/boards/management/errand.js";
+import { requestHeader } from "../../../host/boards/management/frames.js";
+import { encodeMessage } from "../../../host/wire/framing.js";
 import { stretchedCore } from "../../../tools/bench/update.js";
 import { command } from "../../firmware/support.js";
 import {
@@ -54,7 +58,8 @@ it.each([
     await errand.offer();
     await gateway.release();
   });
-  expect(answers).toEqual([expect.objectContaining({ verdict, phase: UpdatePhase.Idle, counter: 0 })]);
+  expect(answers).not.toEqual([]);
+  for (const answer of answers) expect(answer).toMatchObject({ verdict, phase: UpdatePhase.Idle, counter: 0 });
   expect(expectRanging(site, 1)).toEqual(unchanged);
 });
 
@@ -106,4 +111,31 @@ it("a truncated module that gets past the host's check fails its trial", async (
     1: expect.stringMatching(/could not be compiled/),
   });
   expect(expectRanging(site, 1)).toEqual(unchanged);
+});
+
+it("an update outlasts States that are not signed, the very first among them", async () => {
+  const site = keyedSite();
+  let states = 0;
+  site.world.air.onTransmit = ({ frame }) => {
+    if (kindOf(frame) === ManageKind.State && states++ % 3 < 2) frame[frame.length - 1] ^= 1;
+  };
+  expect(await update(site, STRETCHED, ANCHOR)).toEqual({ 1: expect.not.stringMatching(/FAILED/) });
+  expect(states).toBeGreaterThan(9);
+});
+
+it("requests from a radio with no key mute the site, and the board on USB counts them and warns, once", () => {
+  const site = keyedSite();
+  const hush = Request.encode({
+    header: requestHeader({ kind: ManageKind.Hush, node: EVERY_ADDRESS, panId: site.usbBoard.settings.panId }),
+    hushMs: 3000,
+  });
+  const order = ToAir.encode({ radio: site.usbBoard.settings.radio, repeats: 3 });
+  for (let sequence = 0; sequence < 2; sequence++) {
+    const bytes = encodeMessage({ type: Command.ToAir, session: 1, sequence }, Buffer.concat([order, hush]));
+    site.engine.writeSerial(site.board("1"), bytes);
+    site.advanceTo(site.timeS + 0.1);
+    expect(site.advanceTo(site.timeS + 0.9).ranges).toEqual([]);
+  }
+  expect(site.decoder.status.hushRequests).toBe(6);
+  expect(site.warnings.map(({ code }) => code)).toEqual(["site-hushed"]);
 });
