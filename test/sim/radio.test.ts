@@ -1,5 +1,7 @@
 import { expect, it } from "vitest";
-import { DataRate } from "../../host/base/layout/index.js";
+import { DataRate, MAX_BIAS_ROWS } from "../../host/base/layout/index.js";
+import { biasByDistance, biasByReportedLevel, biasByTrueLevel } from "../../host/base/radio/bias.js";
+import { interpolate } from "../../host/base/radio/curve.js";
 import { freeSpaceLevelDbm } from "../../host/base/radio/level.js";
 import { airTimeS } from "../../host/base/radio/mode.js";
 
@@ -19,4 +21,24 @@ it.each([
   [20, -89],
 ])("gives the level on channel 5 at %d m", (distanceM, levelDbm) => {
   expect(freeSpaceLevelDbm({ channel: 5 }, distanceM)).toBeCloseTo(levelDbm, 0);
+});
+
+// From the tables of Decawave's driver, deca_range_tables.c.
+it.each([
+  [64, 0.3, -0.17],
+  [64, 0.5, -0.14],
+  [64, 1, -0.11],
+  [16, 0.3, -0.23],
+])("gives the bias on channel 5 at PRF %d and %d m", (prfMhz, distanceM, biasM) => {
+  const mode = { channel: 5, prfMhz };
+  expect(Math.abs(interpolate(biasByTrueLevel(mode), freeSpaceLevelDbm(mode, distanceM)) - biasM)).toBeLessThan(0.006);
+  expect(Math.abs(interpolate(biasByDistance(mode), distanceM + biasM) - biasM)).toBeLessThan(0.006);
+});
+
+it("every built-in bias table rises from row to row, and fits a board", () => {
+  const modes = [1, 2, 3, 4, 5, 7].flatMap((channel) => [16, 64].map((prfMhz) => ({ channel, prfMhz })));
+  for (const rows of modes.flatMap((mode) => [biasByDistance(mode), biasByReportedLevel(mode)])) {
+    expect(rows.length).toBeLessThanOrEqual(MAX_BIAS_ROWS);
+    rows.slice(1).forEach(([input], before) => expect(input).toBeGreaterThan(rows[before][0]));
+  }
 });

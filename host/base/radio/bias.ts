@@ -16,14 +16,26 @@ const VENDOR_MM: Record<"narrow" | "wide", Record<number, number[]>> = {
   },
 };
 
+/**
+ * On the narrow channels, the tables of Decawave's driver go on where APS011 ends. These are their millimetres for 0.3
+ * and 0.5 m on channel 5, by the level there.
+ */
+// prettier-ignore
+const NEAR_END_MM: Record<number, Curve> = {
+  16: [[-57, -210], [-52.5, -230]],
+  64: [[-57, -140], [-52.5, -170]],
+};
+
 /** Measured on the thesis's own boards: centimetres at measured distances from 30 cm up, in steps of 10 cm. */
 const THESIS_CM = [-11.8, -11.3, -11.1, -11.0, -10.7, -10.5, -10.2, -9.5, -8.1, -7.2, -6.3, -4.9, -4.2];
 
 export const THESIS_BIAS_BY_DISTANCE: Curve = THESIS_CM.map((biasCm, row) => [0.3 + 0.1 * row, biasCm / 100]);
 
 export function biasByTrueLevel(mode: RadioMode): Curve {
-  const millimetres = VENDOR_MM[CHANNELS[mode.channel].isWide ? "wide" : "narrow"][mode.prfMhz];
-  return millimetres.map((biasMm, row) => [-61 - 2 * row, biasMm / 1000] as const).reverse();
+  const { isWide } = CHANNELS[mode.channel];
+  const noted: Curve = VENDOR_MM[isWide ? "wide" : "narrow"][mode.prfMhz].map((biasMm, row) => [-61 - 2 * row, biasMm]);
+  const rows = [...noted.toReversed(), ...(isWide ? [] : NEAR_END_MM[mode.prfMhz])];
+  return rows.map(([levelDbm, biasMm]) => [levelDbm, biasMm / 1000]);
 }
 
 /** For the level that the radio reports, which is not the true one. */
