@@ -4,14 +4,13 @@
 #include "board/timer.h"
 #include "dw1000/bus.h"
 
-// Each wait is well over the manual's figure: tens of nanoseconds, 500 us, 5 ms, 10 us, 150 us, 5 us and 2.5 us.
+// Each wait is well over the manual's figure: tens of nanoseconds, 500 us, 5 ms, 10 us, 150 us and 5 us.
 #define RESET_PULSE_US 1000
 #define WAKE_PULSE_US 1000
 #define COLD_START_US 7000
 #define SOFT_RESET_US 1000
 #define MICROCODE_LOAD_US 1000
 #define PLL_LOCK_US 1000
-#define CONVERSION_US 10
 // For the IRQ pin's pull-down to drain a wire that nothing drives.
 #define IRQ_SETTLE_US 20
 
@@ -154,14 +153,16 @@ void chip_tune(const Tuning *tuning) {
 
 bool chip_is_as_left(void) { return read_id() == RADIO_STATE_READY && bus_read(SYS_CFG, 4) == system_config; }
 
-Sensors chip_read_sensors(void) {
-  uint8_t readings[2];
+void chip_start_sensors(void) {
   bus_write(SENSOR_BIAS1, 1, 0x80);
   bus_write(SENSOR_BIAS2, 1, 0x0A);
   bus_write(SENSOR_BIAS2, 1, 0x0F);
   bus_write(TC_SARC, 1, 0);
   bus_write(TC_SARC, 1, 1);
-  timer_wait_us(CONVERSION_US);
+}
+
+Sensors chip_read_sensors(void) {
+  uint8_t readings[2];
   bus_read_bytes(SAR_LVBAT, readings, sizeof readings);
   bus_write(TC_SARC, 1, 0);
   return (Sensors){

@@ -17,13 +17,15 @@
 // The radio is deaf while a frame waits, and no exchange lasts longer than the 67 ms that a frame can carry.
 #define MAX_SEND_AHEAD_US 100000
 #define SEND_TIMEOUT_MARGIN_US 200
+// Well over what the work on a stamp is thought to take in all.
+#define STAMP_PATIENCE_US 100
 // For loading the longest frame and powering up, even on a processor that is half as fast as expected.
 #define SOON_UUS 350
 
 // When a delayed send leaves, the radio's counter gains up to 3.4 ppm of the time for which it was armed: a range error
 // of 0.5 mm for each microsecond. So a frame is loaded at once, but armed only this long before its preamble.
 #ifndef ARM_AHEAD_US
-#define ARM_AHEAD_US 10
+#define ARM_AHEAD_US 8
 #endif
 // So much of that is to spare, as the transmitter powers up in about 5.4 us.
 #define SPARE_US (ARM_AHEAD_US - 6)
@@ -266,6 +268,14 @@ static void count_failure(uint32_t status) {
   }
 }
 
+// A frame can be flagged as good a moment before its stamp is ready.
+static uint32_t await_stamp(uint32_t status) {
+  const uint32_t give_up_us = timer_now_us() + STAMP_PATIENCE_US;
+  while ((status & (RXFCG | LDEDONE | RECEIVE_FAILURES)) == RXFCG && !timer_is_due(give_up_us))
+    status = bus_read(SYS_STATUS, 4);
+  return status;
+}
+
 bool radio_poll(CoreInput *input) {
   if (radio_is_sending()) {
     serve_send();
@@ -275,6 +285,7 @@ bool radio_poll(CoreInput *input) {
   uint32_t status = bus_read(SYS_STATUS, 4);
   if (!(status & INTERRUPTS)) return false;
   radio.was_active = true;
+  if (!(status & LDEDONE)) status = await_stamp(status);
   if ((status & (RXFCG | LDEDONE | RECEIVE_FAILURES)) != (RXFCG | LDEDONE)) {
     count_failure(status);
     restart_receiver();

@@ -18,8 +18,29 @@ typedef enum { CHECK_CHIP, READ_SENSORS, REPORT_HEALTH, SEND_STATUS, CHORES } Ch
 // On an air that is never quiet, a chore is done after this long anyway.
 #define PATIENCE_US (100 * US_PER_MS)
 
+// Soon after a frame, a temperature can lose its top bit, which is worth 146 degrees. No radio works this cold.
+#define COLDEST_C (-40)
+#define HOTTEST_C 125
+
 static Chore next_chore;
 static uint32_t next_at_us;
+static bool is_converting;
+static uint32_t converted_at_us;
+
+static void start_sensors(void) {
+  chip_start_sensors();
+  is_converting = true;
+  converted_at_us = timer_now_us() + CONVERSION_US + 1;
+}
+
+// The core corrects ranges by these, so the last good reading stands in for one that cannot be true.
+static void finish_sensors(void) {
+  is_converting = false;
+  const Sensors sensors = chip_read_sensors();
+  node.sensors.supply_v = sensors.supply_v;
+  if (sensors.temperature_c > COLDEST_C && sensors.temperature_c < HOTTEST_C)
+    node.sensors.temperature_c = sensors.temperature_c;
+}
 
 static void send_status(void) {
   StatusMessage status = node_status();
@@ -29,9 +50,12 @@ static void send_status(void) {
 // The radio's clock starts again, so the core must too.
 void chores_start_radio(void) {
   ranging_stop();
-  node.is_on_air = false;
+  node.is_on_air = is_converting = false;
   node.radio_state = chip_start((uint8_t)node.settings.radio.crystal_trim);
   if (node.radio_state != RADIO_STATE_READY) return;
+  // No frame has come yet to disturb this one.
+  chip_start_sensors();
+  timer_wait_us(CONVERSION_US);
   node.sensors = chip_read_sensors();
   node.is_on_air = node_belongs_on_air();
   if (!node.is_on_air) return;
@@ -56,7 +80,7 @@ static void check_chip(void) {
 
 static void do_chore(Chore chore) {
   if (chore == CHECK_CHIP) check_chip();
-  if (chore == READ_SENSORS && node.radio_state == RADIO_STATE_READY) node.sensors = chip_read_sensors();
+  if (chore == READ_SENSORS && node.radio_state == RADIO_STATE_READY) start_sensors();
   if (chore == REPORT_HEALTH && ranging_is_running()) ranging_report_health();
   if (chore == SEND_STATUS) {
     node.uptime_s++;
@@ -84,8 +108,16 @@ static bool has_time(void) {
   return ranging_deadline_us(done_us) == done_us && radio_is_quiet();
 }
 
+static bool is_time_for(uint32_t due_us) {
+  return timer_is_due(due_us) && (has_time() || timer_is_due(due_us + PATIENCE_US));
+}
+
 void chores_poll(void) {
-  if (!timer_is_due(next_at_us) || !(has_time() || timer_is_due(next_at_us + PATIENCE_US))) return;
+  if (is_converting) {
+    if (is_time_for(converted_at_us)) finish_sensors();
+    return;
+  }
+  if (!is_time_for(next_at_us)) return;
   if (node.is_on_air && !radio_check()) restart_radio();
   do_chore(next_chore);
   update_count_down(CHORE_PERIOD_US / US_PER_MS);

@@ -116,3 +116,39 @@ it.each([
   expect(counters.sfdTimeouts).toBeGreaterThan(170);
   expect(counters.radioRestarts).toBe(0);
 });
+
+it("a frame that is flagged as good before its stamp is ready gives a right range; one with no stamp gives none", () => {
+  const simulation = rangingPair();
+  const { faults } = simulation.hardware("1").radio;
+  faults.stampLagS = 20e-6;
+  const ranges = rangesOver(simulation, 5 * ROUND_S);
+  expect(ranges).toHaveLength(5);
+  expect(largest(errorsOf(ranges))).toBeLessThan(WRONG_RANGE_M);
+  faults.stampLagS = 1;
+  expect(rangesOver(simulation, 3 * ROUND_S)).toHaveLength(0);
+  expect(statusOf(simulation).counters.stampErrors).toBeGreaterThanOrEqual(3);
+});
+
+it("a temperature that has lost its top bit is neither reported nor applied, and a true change still is", () => {
+  const ranging = { rate_hz: 330, baud: 1_000_000, drift: { m_per_c: 0.01, reference_c: 47.5 } };
+  const simulation = emulate(pair({ ranging }));
+  const [board, { radio }] = [simulation.board("1"), simulation.hardware("1")];
+  const [read, SENSORS] = [radio.read.bind(radio), 0x2a];
+  const readings = [];
+  radio.read = (file, ...rest) => {
+    const bytes = read(file, ...rest);
+    if (file === SENSORS) readings.push(bytes[1]);
+    return bytes;
+  };
+  board.sensors.temperatureC = 47.5;
+  rangesOver(simulation, 0.1);
+  board.sensors.temperatureC = 52;
+  const reportedC = [];
+  while (!(readings.slice(1).some((byte) => byte < 0x80) && readings.at(-1) >= 0x80) && simulation.timeS < 10) {
+    expect(largest(errorsOf(rangesOver(simulation, 1)))).toBeLessThan(WRONG_RANGE_M);
+    reportedC.push(statusOf(simulation).temperatureC);
+  }
+  expect(Math.min(...readings)).toBeLessThan(0x80);
+  expect(Math.min(...reportedC)).toBeGreaterThan(46);
+  expect(Math.abs(reportedC.at(-1) - 52)).toBeLessThan(1.14);
+});

@@ -55,8 +55,8 @@ export class Dw1000 implements RadioPort {
     this.#parts = { world, board, events, random, registers, status, counter, faults, counts };
     this.#clocks = new Clocks(this.#parts);
     this.otp = new Otp(this.#parts, this.#clocks);
-    this.#sensors = new SensorAdc(this.#parts, this.otp);
     this.#radio = new Transceiver(this.#parts, this.#clocks, this.otp);
+    this.#sensors = new SensorAdc(this.#parts, this.otp, this.#radio.receiver);
     this.#startUp = new Timeline(events);
     world.air.attach(board, (arrival) => this.#isAwake && this.#radio.receiver.hear(arrival));
   }
@@ -93,7 +93,7 @@ export class Dw1000 implements RadioPort {
     else if (file === Reg.SYS_STATE.file) registers.set(Reg.SYS_STATE, STATE_CODES[this.#radio.state] << 16);
     else if (file === Reg.DRX_CAR_INT.file && offset === Reg.DRX_CAR_INT.offset) this.#radio.checkCarrierRead();
     else if (file === Reg.SAR_LVBAT.file && (offset === Reg.SAR_LVBAT.offset || offset === Reg.SAR_LTEMP.offset)) {
-      if (!this.#radio.hasLostConfiguration) this.#sensors.checkReady();
+      if (!this.#radio.hasLostConfiguration) this.#sensors.checkReady(spiHz);
     }
     return this.faults.spi === "sound" ? bytes : this.#misread(bytes, spiHz);
   }

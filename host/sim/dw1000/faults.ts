@@ -20,6 +20,8 @@ export class Faults {
   sendsToLose = 0;
   /** Asked about each frame that the receiver locks on to. An error that it returns takes the frame's place. */
   errorInsteadOf?: (arrival: Arrival) => ReceiveError | undefined;
+  /** A good frame's stamp, and LDEDONE, come this long after its RXFCG. */
+  stampLagS = 0;
   /** Raised once, during the host's next write to SYS_STATUS that does not clear them. */
   flagsDuringClear = 0;
   /** A moment at which the 40-bit counter wraps, to within 8 ns. It takes effect at the radio's next reset. */

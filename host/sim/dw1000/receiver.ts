@@ -27,6 +27,8 @@ const FRAME_ENDED = Flag.RXPHD | Flag.RXDFR;
 export class Receiver {
   /** While the host holds the receiver's reset bit low. */
   isHeldInReset = false;
+  /** When it last had a good frame. */
+  lastFrameS = -Infinity;
   readonly #timeline: Timeline;
   #isOn = false;
   #listeningFromS = Infinity;
@@ -141,8 +143,21 @@ export class Receiver {
       storeFrame(parts, arrival, this.#errorSinceReset ? this.#spoiledTicks() : 0);
       this.reset();
       parts.counts.received++;
-      parts.status.raise(FRAME_ENDED | Flag.LDEDONE | Flag.RXFCG);
+      this.lastFrameS = parts.events.nowS;
+      if (parts.faults.stampLagS > 0) this.#holdStampBack();
+      else parts.status.raise(FRAME_ENDED | Flag.LDEDONE | Flag.RXFCG);
     }
+  }
+
+  #holdStampBack(): void {
+    const { events, faults, registers, status } = this.parts;
+    const ticks = registers.get(Reg.RX_STAMP);
+    registers.set(Reg.RX_STAMP, registers.get(Reg.RX_RAWST));
+    status.raise(FRAME_ENDED | Flag.RXFCG);
+    this.#timeline.at(events.nowS + faults.stampLagS, () => {
+      registers.set(Reg.RX_STAMP, ticks);
+      status.raise(Flag.LDEDONE);
+    });
   }
 
   #spoiledTicks(): number {

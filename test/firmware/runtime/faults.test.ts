@@ -7,8 +7,8 @@ import { coreWith, MAILBOX_AT } from "./modules.js";
 import { Runtime } from "./runtime.js";
 
 const { CORE_MEMORY_BYTES, CoreEvent, CoreOutput, Mailbox } = layout;
-/** At 84 MHz, and two cycles each. */
-const INSTRUCTIONS_PER_MS = 42_000;
+/** At 84 MHz, and 2.5 cycles each. */
+const INSTRUCTIONS_PER_MS = 33_600;
 const STACK_AT = RAM_BASE + RAM_BYTES - STACK_BYTES;
 const UNTOUCHED_STACK = new Uint8Array(STACK_BYTES / 4).fill(0xa5);
 

@@ -10,10 +10,10 @@ const expectNear = (actual, expected, tolerance) => expect(Math.abs(actual - exp
 const transfersOf = (radio) => radio.calls.filter((call) => "file" in call);
 
 describe("time", () => {
-  test("42,000 instructions take a millisecond at 84 MHz, and are counted where they ran", () => {
+  test("42,000 instructions take 1.25 ms at 84 MHz, and are counted where they ran", () => {
     const { hardware, runUntil } = boot("time_instructions");
     const [calls, profile] = [hardware.mcu.watchCalls(addressOf("spin")), hardware.mcu.startProfile()];
-    expect(runUntil(0.01)[0]).toBe(1000);
+    expect(runUntil(0.01)[0]).toBe(1250);
     expect(calls()).toEqual([42_001, 21]);
     expect(profile().byFunction(symbols)[0]).toEqual({ name: "spin", instructions: 42_022 });
   });
@@ -23,7 +23,7 @@ describe("time", () => {
     expectNear(runUntil(0.01)[0], 4002, 2);
     const [first, second] = transfersOf(radio);
     expectNear(second.timeS - first.timeS, 5e-3, 2e-6);
-    expectNear(hardware.mcu.instructions, 5e-3 * 42e6 + 210e-6 * 8e6, 500);
+    expectNear(hardware.mcu.instructions, (5e-3 * 84e6 + 210e-6 * 16e6) / 2.5, 500);
   });
 
   test("the length of the engine's steps changes nothing", () => {
