@@ -60,6 +60,9 @@ typedef uint32_t Address;
 #define TX_ANTD ADDRESS(0x18, 0x00)
 #define TX_POWER ADDRESS(0x1E, 0x00)
 #define CHAN_CTRL ADDRESS(0x1F, 0x00)
+// DWSFD, and with it TNSSFD and RNSSFD, as Decawave's driver sets them.
+#define DECAWAVE_SFD 0x00320000u
+#define SFD_LENGTH ADDRESS(0x21, 0x00)
 
 #define AGC_TUNE1 ADDRESS(0x23, 0x04)
 #define AGC_TUNE2 ADDRESS(0x23, 0x0C)

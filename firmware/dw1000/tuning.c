@@ -35,16 +35,21 @@ static const Prf PRF_TUNING[PRFS] = {
     {2, 4, 508, 0x889B, 0x008D, 0x0607, {0x313B006B, 0x333B00BE, 0x353B015E, 0x373B0296}},
 };
 
-// With the standard SFD.
 typedef struct {
-  uint8_t drx_tune0b, drx_tune1b, sfd_symbols, sfd_accumulation, lde_repc_shift;
+  uint8_t drx_tune0b, symbols, accumulation;
+} Delimiter;
+
+typedef struct {
+  // The standard one, and Decawave's.
+  Delimiter sfds[SFD_DECAWAVE + 1];
+  uint8_t drx_tune1b, lde_repc_shift;
   uint16_t longest_tail_us;
 } Rate;
 
 static const Rate RATES[] = {
-    [DATA_RATE_KBPS110] = {0x0A, 0x64, 64, 64, 3, 10085},
-    [DATA_RATE_KBPS850] = {0x01, 0x20, 8, 5, 0, 1261},
-    [DATA_RATE_KBPS6800] = {0x01, 0x20, 8, 5, 0, 177},
+    [DATA_RATE_KBPS110] = {{{0x0A, 64, 64}, {0x16, 64, 82}}, 0x64, 3, 10085},
+    [DATA_RATE_KBPS850] = {{{0x01, 8, 5}, {0x06, 16, 18}}, 0x20, 0, 1261},
+    [DATA_RATE_KBPS6800] = {{{0x01, 8, 5}, {0x02, 8, 10}}, 0x20, 0, 177},
 };
 
 // 64 symbols is left out: it needs other receiver settings, and crystals within 15 ppm of each other.
@@ -82,7 +87,7 @@ static int prf_index(const RadioSettings *mode) { return mode->prf_mhz == 16 ? P
 
 bool tuning_exists(const RadioSettings *mode) {
   const Channel *channel = channel_of(mode);
-  if (!channel || !preamble_of(mode) || mode->data_rate >= COUNT(RATES)) return false;
+  if (!channel || !preamble_of(mode) || mode->data_rate >= COUNT(RATES) || mode->sfd > SFD_DECAWAVE) return false;
   if ((mode->prf_mhz != 16 && mode->prf_mhz != 64) || mode->crystal_trim > XTALT_TRIM_MASK) return false;
   int code_index = mode->preamble_code - channel->first_code[prf_index(mode)];
   return code_index >= 0 && code_index < PRF_TUNING[prf_index(mode)].codes_per_channel;
@@ -93,6 +98,8 @@ Tuning tuning_for(const RadioSettings *mode) {
   const Preamble *preamble = preamble_of(mode);
   const Prf *prf = &PRF_TUNING[prf_index(mode)];
   const Rate *rate = &RATES[mode->data_rate];
+  const Delimiter *sfd = &rate->sfds[mode->sfd];
+  const bool is_standard = mode->sfd == SFD_STANDARD;
   uint32_t code = mode->preamble_code;
   return (Tuning){
       .writes =
@@ -106,24 +113,26 @@ Tuning tuning_for(const RadioSettings *mode) {
               {AGC_TUNE1, 2, prf->agc_tune1},
               {AGC_TUNE2, 4, 0x2502A907},
               {AGC_TUNE3, 2, 0x0035},
-              {DRX_TUNE0B, 2, rate->drx_tune0b},
+              {DRX_TUNE0B, 2, sfd->drx_tune0b},
               {DRX_TUNE1A, 2, prf->drx_tune1a},
               {DRX_TUNE1B, 2, rate->drx_tune1b},
               {DRX_TUNE2, 4, prf->drx_tune2[preamble->chunk_doublings]},
               {DRX_TUNE4H, 2, 0x0028},
-              {DRX_SFDTOC, 2, preamble->symbols + 1u + rate->sfd_symbols - (8u << preamble->chunk_doublings)},
+              {DRX_SFDTOC, 2, preamble->symbols + 1u + sfd->symbols - (8u << preamble->chunk_doublings)},
               {LDE_CFG1, 1, 0x6D},
               {LDE_CFG2, 2, prf->lde_cfg2},
               {LDE_REPC, 2, LDE_REPC_VALUES[code - 1] >> rate->lde_repc_shift},
-              {CHAN_CTRL, 4, channel->number * 0x11u | prf->field << 18 | code << 22 | code << 27},
+              {CHAN_CTRL, 4,
+               channel->number * 0x11u | prf->field << 18 | code << 22 | code << 27 | (is_standard ? 0 : DECAWAVE_SFD)},
+              {SFD_LENGTH, 1, is_standard ? 0 : sfd->symbols},
               {TX_FCTRL, 4, mode->data_rate << 13 | TX_RANGING | prf->field << 16 | preamble->field << 18},
               // The core applies the antenna delay.
               {TX_ANTD, 2, 0},
               {LDE_RXANTD, 2, 0},
           },
       .system_config = DIS_STXP | (mode->data_rate == DATA_RATE_KBPS110 ? RXM110K : 0),
-      .sfd_accumulation = rate->sfd_accumulation,
-      .preamble_ticks = (uint32_t)(preamble->symbols + rate->sfd_symbols) * prf->chips_per_symbol * TICKS_PER_CHIP,
+      .sfd_accumulation = sfd->accumulation,
+      .preamble_ticks = (uint32_t)(preamble->symbols + sfd->symbols) * prf->chips_per_symbol * TICKS_PER_CHIP,
       .longest_tail_us = rate->longest_tail_us,
   };
 }

@@ -5,7 +5,7 @@
 #include "dw1000/registers.h"
 #include "layout.h"
 
-#define TUNING_WRITES 22
+#define TUNING_WRITES 23
 
 typedef struct {
   Address address;

@@ -51,7 +51,7 @@ static void send_status(void) {
 void chores_start_radio(void) {
   ranging_stop();
   node.is_on_air = is_converting = false;
-  node.radio_state = chip_start((uint8_t)node.settings.radio.crystal_trim);
+  node.radio_state = chip_start(node.settings.radio.crystal_trim);
   if (node.radio_state != RADIO_STATE_READY) return;
   // No frame has come yet to disturb this one.
   chip_start_sensors();

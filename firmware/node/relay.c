@@ -30,7 +30,9 @@ static void send_again(void) {
 static void take_radio(const Request *request) {
   // This also drops whatever the core has waiting.
   radio_open(&relay.order.radio);
-  is_retuned = memcmp(&relay.order.radio, &node.settings.radio, offsetof(RadioSettings, crystal_trim)) != 0;
+  // The trim is set only when the chip starts.
+  relay.order.radio.crystal_trim = node.settings.radio.crystal_trim;
+  is_retuned = memcmp(&relay.order.radio, &node.settings.radio, sizeof relay.order.radio) != 0;
   send_again();
   // This board may be among those that the chunks are for.
   Answer unused;

@@ -36,9 +36,13 @@ Family settings_family(const Settings *settings) {
   return settings->beats.beat_uus > 0 ? FAMILY_TDOA : (Family)settings->family;
 }
 
+static bool is_baud_valid(uint32_t baud) {
+  return baud == DEFAULT_BAUD || baud == FAST_BAUD || baud == SLOW_BAUD || baud == SLOWEST_BAUD;
+}
+
 static bool are_valid(const Settings *settings) {
   return settings->role > ROLE_UNCONFIGURED && settings->role <= ROLE_LISTENER && settings->id != BROADCAST_ID &&
-         (settings->baud == DEFAULT_BAUD || settings->baud == FAST_BAUD) && tuning_exists(&settings->radio) &&
+         is_baud_valid(settings->baud) && tuning_exists(&settings->radio) &&
          settings->bias_row_count <= MAX_BIAS_ROWS && settings->anchor_count <= MAX_ANCHORS &&
          is_timing_valid(settings);
 }

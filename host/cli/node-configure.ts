@@ -17,6 +17,7 @@ import {
 import { readKey } from "../files/key.js";
 import { readUnsurveyedSite } from "../files/site.js";
 import type { NodeSettings } from "../site/node-settings.js";
+import { radioWarnings } from "../site/radio-mode.js";
 import type { UnsurveyedSite } from "../site/schema.js";
 import { findFaults, type Status } from "../wire/status.js";
 import { setKey } from "./node-key.js";
@@ -89,6 +90,7 @@ async function configure(flags: ConfigureFlags): Promise<void> {
   }
   const site = await readUnsurveyedSite(flags.site, printWarning);
   site.calibration = await addCalibrationFiles(site.calibration, flags.calibration);
+  radioWarnings(site.radio).forEach(printWarning);
   if (remote) return configureByRadio(site, remote, flags);
   const key = flags.key === undefined ? undefined : readKey(flags.key);
   await configureOverUsb(site, chooseSettings(site, flags), key, flags);

@@ -1,13 +1,14 @@
 import { type Command, Option } from "commander";
 import { UsageError } from "../base/errors.js";
 import { Command as BoardCommand } from "../base/layout/index.js";
+import { FLASH_ADVICE, isFirstFirmware } from "../boards/old-firmware.js";
 import { baudRatesFrom } from "../boards/port/baud.js";
 import type { Connect } from "../boards/port/connection.js";
 import { connectorFor } from "../boards/port/line.js";
 import { DEFAULT_TIMEOUT_S, withBoard } from "../boards/usb/client.js";
 import { createKeyFile, readKey } from "../files/key.js";
 import { timeoutOption } from "./options.js";
-import { printable } from "./warnings.js";
+import { printable, printWarning } from "./warnings.js";
 
 interface KeyFlags {
   new?: boolean;
@@ -19,9 +20,13 @@ interface KeyFlags {
 /** With no key, it removes the board's. */
 export async function setKey(connect: Connect, key: Uint8Array | undefined, timeoutS: number): Promise<void> {
   await withBoard(connect, { timeoutS }, async (board) => {
+    const before = await board.getStatus();
     await board.request(BoardCommand.SetKey, key);
     const outcome = key ? "now has the key" : "now has no key, and refuses every change by radio";
     console.error(`The board on ${printable(board.port)} ${outcome}.`);
+    if (!isFirstFirmware(before) || (key && !before.hasKey)) return;
+    const message = `its firmware leaves every earlier key readable in flash; to erase them, ${FLASH_ADVICE}, and repeat this command`;
+    printWarning({ code: "key-not-erased", message });
   });
 }
 

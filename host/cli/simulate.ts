@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import { InputError, UsageError } from "../base/errors.js";
+import { readImage } from "../boards/usb/image.js";
 import { createCalibratedEstimator } from "../estimate/calibrate/apply.js";
 import { readKey } from "../files/key.js";
 import { openOutput, type Output } from "../files/output.js";
@@ -13,6 +14,7 @@ import { Scoreboard } from "../sim/scoreboard.js";
 import { type SerialServer, serveSerial } from "../sim/serial-server.js";
 import { Simulation, type Step } from "../sim/simulation.js";
 import { solveOptionsOf, trackSimulation } from "../sim/tracking.js";
+import { radioWarnings } from "../site/radio-mode.js";
 import { stopSignal } from "./interrupt.js";
 import { integerParser } from "./options.js";
 import { collect } from "./outputs.js";
@@ -37,6 +39,7 @@ interface Flags extends SimulationFlags {
   listen?: number;
   follow?: string[];
   key?: string;
+  image?: string;
 }
 
 async function simulate(scenario: string, flags: Flags): Promise<void> {
@@ -46,10 +49,13 @@ async function simulate(scenario: string, flags: Flags): Promise<void> {
   const core = await coreOf(flags, site);
   if (flags.key !== undefined && flags.engine !== "firmware") throw new UsageError("--key needs --engine firmware");
   const key = flags.key === undefined ? undefined : readKey(flags.key);
-  const firmware = createFirmwareEngine({ lineBaud, core: core?.bytes, key });
+  if (flags.image !== undefined && flags.engine !== "firmware") throw new UsageError("--image needs --engine firmware");
+  const image = flags.image === undefined ? undefined : readImage(flags.image).bytes;
+  radioWarnings(site.radio).forEach(warn);
+  const firmware = createFirmwareEngine({ lineBaud, core: core?.bytes, key, image });
   const engine = flags.engine === "wasm" ? wasmEngineWith(core) : core ? failingOnCoreFault(firmware) : firmware;
   const simulation = new Simulation(site, { seed: flags.seed, engine, warn });
-  const inputs = flags.core === undefined ? [scenario] : [scenario, flags.core];
+  const inputs = [scenario, flags.core, flags.key, flags.image].filter((path) => path !== undefined);
   let server: SerialServer | undefined;
   let recording: Recording | undefined;
   let pcapFile: Output | undefined;
@@ -104,6 +110,7 @@ export function define(command: Command): void {
         .choices(["wasm", "firmware"])
         .default("wasm"),
     )
+    .option("--image <file>", "run this firmware image on the emulated boards, in place of the built-in one")
     .option("--key <file>", "give every emulated board this key, to try changes by radio")
     .option("--out <folder>", "write ranges.csv, anchors.csv, truth.csv and capture.bin")
     .option("--pcap <file>", "write every radio frame as a packet capture, for Wireshark")

@@ -40,7 +40,7 @@ export function scheduleFacts({ site, mode, schedule, serialLoad }: Plan): [labe
     [
       "Radio",
       `channel ${mode.channel}, ${radio.data_rate_kbps} kb/s, PRF ${mode.prfMhz} MHz, ` +
-        `preamble of ${mode.preambleSymbols} symbols`,
+        `preamble of ${mode.preambleSymbols} symbols${site.radio.sfd === "decawave" ? ", Decawave's SFD" : ""}`,
     ],
     ["Round", describeRound(site, schedule)],
     ["Rate", `${Math.min(round(rateHz, rateHz < 1 ? 3 : 1), attainableHz(limit.rateHz))} fixes/s per tag`],

@@ -69,9 +69,8 @@ const NEAR_FIELD_M = 0.1;
 const MEMORY_S = 0.03;
 
 export function isSameMode(a: RadioMode, b: RadioMode): boolean {
-  return (
-    a.channel === b.channel && a.prfMhz === b.prfMhz && a.preambleCode === b.preambleCode && a.dataRate === b.dataRate
-  );
+  const isSameCarrier = a.channel === b.channel && a.prfMhz === b.prfMhz && a.preambleCode === b.preambleCode;
+  return isSameCarrier && a.dataRate === b.dataRate && a.sfd === b.sfd;
 }
 
 interface Station {

@@ -3,13 +3,20 @@
  * See docs/reference/site-file.md.
  */
 import { z } from "zod";
-import { BROADCAST_ID, DEFAULT_BAUD, FAST_BAUD, MAX_ANCHORS_PER_ROUND } from "../base/layout/index.js";
+import {
+  BROADCAST_ID,
+  DEFAULT_BAUD,
+  FAST_BAUD,
+  MAX_ANCHORS_PER_ROUND,
+  SLOW_BAUD,
+  SLOWEST_BAUD,
+} from "../base/layout/index.js";
 import type { Anchor, Point } from "../base/types.js";
 import type { Calibration } from "../estimate/calibrate/calibration.js";
 import { originSchema } from "./origin.js";
 
 export const SITE_VERSION = 1;
-export const BAUD_RATES = [DEFAULT_BAUD, FAST_BAUD] as const;
+export const BAUD_RATES = [DEFAULT_BAUD, FAST_BAUD, SLOWEST_BAUD, SLOW_BAUD] as const;
 
 export const idSchema = z
   .union([z.string().trim().min(1), z.int()], "expected a name or a whole number")
@@ -38,6 +45,7 @@ export const radioSchema = z.strictObject({
   data_rate_kbps: z.literal([110, 850, 6800]).default(6800),
   preamble_symbols: z.literal([128, 256, 512, 1024, 1536, 2048, 4096]).optional(),
   preamble_code: z.int().optional(),
+  sfd: z.enum(["standard", "decawave"]).default("standard"),
   pan_id: z
     .int()
     .min(0)

@@ -1,5 +1,7 @@
 import { expect, it } from "vitest";
-import { errorsOf, framesOf, largest, rangesOver } from "../sim/support.js";
+import { Sfd } from "../../host/base/layout/index.js";
+import { lab } from "../../host/sim/built-in.js";
+import { errorsOf, framesOf, largest, mean, rangesOver } from "../sim/support.js";
 import { expectRangeWithin } from "./field-support.js";
 import { emulate, pair } from "./support.js";
 
@@ -32,4 +34,27 @@ it.each(MODES)("ranges on channel $channel at PRF $prf_mhz and $data_rate_kbps k
 // The other lengths are the data rates' defaults.
 it.each([512, 1024, 1536, 4096])("ranges with a preamble of %d symbols", (symbols) => {
   expect(expectRightRanges({ data_rate_kbps: 850, preamble_symbols: symbols }).preambleSymbols).toBe(symbols);
+});
+
+it.each([110, 850, 6800])("ranges with Decawave's SFD at %d kb/s", (data_rate_kbps) => {
+  expect(expectRightRanges({ data_rate_kbps, sfd: "decawave" }).sfd).toBe(Sfd.Decawave);
+});
+
+it("reports the same levels with either SFD, and nodes with different ones do not hear each other", () => {
+  const site = (sfd, options) => emulate(pair({ radio: { sfd }, simulation: { speed_m_s: 0 } }), options);
+  const [standardDbm, decawaveDbm] = ["standard", "decawave"].map((sfd) =>
+    mean(rangesOver(site(sfd), 0.5).map(({ rxPowerDbm }) => rxPowerDbm)),
+  );
+  expect(decawaveDbm).toBeCloseTo(standardDbm, 1);
+  const mixed = site("standard", { perBoard: ({ settings }) => void (settings.id === 1 && (settings.radio.sfd = 1)) });
+  expect(rangesOver(mixed, 0.3)).toEqual([]);
+  expect(mixed.hardware("1").radio.counts.errors.RXSFDTO).toBeGreaterThan(0);
+});
+
+it.each([115_200, 230_400])("reports every range at %d baud, at the highest rate that the line allows", (baud) => {
+  const simulation = emulate({ ...lab(4, 1), ranging: { rate_hz: "max", baud }, simulation: { loss: 0 } });
+  rangesOver(simulation, 0.2);
+  // A range takes 40 bytes of ten bits, and a tenth of the line is kept free.
+  expect(rangesOver(simulation, 0.9).length / 0.9).toBeGreaterThan((0.85 * baud) / 400);
+  expect(simulation.decoder.counters.lostMessages).toBe(0);
 });

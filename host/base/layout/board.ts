@@ -6,9 +6,12 @@ import { Struct } from "./struct.js";
 export const FIRMWARE_VERSION = 2;
 export const SETTINGS_VERSION = 1;
 export const CHIP_ID_BYTES = 12;
-/** A board with no settings uses the default. The Nucleo's USB bridge has no documented limit, so the slower is the safer. */
+/** A board with no settings uses the default. The Nucleo's USB bridge has no documented limit, so that is not the fastest. */
 export const DEFAULT_BAUD = 460_800;
 export const FAST_BAUD = 1_000_000;
+/** For a bridge that drops bytes at the default, as some are reported to. */
+export const SLOW_BAUD = 230_400;
+export const SLOWEST_BAUD = 115_200;
 
 /** Message types from host to board. Each is answered by a Reply. */
 export const Command = {

@@ -21,6 +21,9 @@ export const BiasIndex = { None: 0, Distance: 1, Level: 2 } as const;
 export const BankKind = { Default: 0, Thesis: 1, ThesisSingle: 2 } as const;
 export const DataRate = { Kbps110: 0, Kbps850: 1, Kbps6800: 2 } as const;
 
+/** The start-of-frame delimiter, which ends the preamble. */
+export const Sfd = { Standard: 0, Decawave: 1 } as const;
+
 export const RadioSettings = new Struct("RadioSettings", {
   channel: "u8",
   prfMhz: "u8",
@@ -28,7 +31,9 @@ export const RadioSettings = new Struct("RadioSettings", {
   preambleCode: "u8",
   preambleSymbols: "u16",
   /** 1 to 31; zero takes the factory's value. */
-  crystalTrim: "u16",
+  crystalTrim: "u8",
+  /** Firmware 1 reads this as part of the trim, and so refuses all but the standard one. */
+  sfd: "u8",
 });
 
 /** Times are between the RMARKERs of frames, the instants that the radio stamps. */

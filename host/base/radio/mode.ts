@@ -1,5 +1,5 @@
 /** The DW1000's channels and rates, and how long a frame is on the air. Figures are from its User Manual. */
-import { DataRate, FRAME_CRC_BYTES, type RadioSettings } from "../layout/index.js";
+import { DataRate, FRAME_CRC_BYTES, type RadioSettings, Sfd } from "../layout/index.js";
 import type { RecordOf } from "../layout/struct.js";
 
 /** Two radios hear each other only if all of this, but the preamble's length, is alike. */
@@ -27,6 +27,7 @@ export const CHANNELS: Record<number, Channel> = {
 interface Rate {
   kbps: number;
   sfdSymbols: number;
+  decawaveSfdSymbols: number;
   headerBitS: number;
   dataBitS: number;
   usualPreambleSymbols: number;
@@ -36,6 +37,7 @@ export const RATES: Record<number, Rate> = {
   [DataRate.Kbps110]: {
     kbps: 110,
     sfdSymbols: 64,
+    decawaveSfdSymbols: 64,
     headerBitS: 8205.13e-9,
     dataBitS: 8205.13e-9,
     usualPreambleSymbols: 2048,
@@ -43,6 +45,7 @@ export const RATES: Record<number, Rate> = {
   [DataRate.Kbps850]: {
     kbps: 850,
     sfdSymbols: 8,
+    decawaveSfdSymbols: 16,
     headerBitS: 1025.64e-9,
     dataBitS: 1025.64e-9,
     usualPreambleSymbols: 256,
@@ -50,6 +53,7 @@ export const RATES: Record<number, Rate> = {
   [DataRate.Kbps6800]: {
     kbps: 6800,
     sfdSymbols: 8,
+    decawaveSfdSymbols: 8,
     headerBitS: 1025.64e-9,
     dataBitS: 128.21e-9,
     usualPreambleSymbols: 128,
@@ -67,9 +71,13 @@ export function preambleSymbolS(mode: RadioMode): number {
   return mode.prfMhz === 16 ? 993.59e-9 : 1017.63e-9;
 }
 
+export function sfdSymbolsOf({ dataRate, sfd }: RadioMode): number {
+  return sfd === Sfd.Decawave ? RATES[dataRate].decawaveSfdSymbols : RATES[dataRate].sfdSymbols;
+}
+
 /** From the start of a frame to its RMARKER, the instant that the radio stamps. */
 export function beforeMarkerS(mode: RadioMode): number {
-  return (mode.preambleSymbols + RATES[mode.dataRate].sfdSymbols) * preambleSymbolS(mode);
+  return (mode.preambleSymbols + sfdSymbolsOf(mode)) * preambleSymbolS(mode);
 }
 
 /** From the RMARKER to the end of a frame of `frameBytes`, which leaves out the CRC. */

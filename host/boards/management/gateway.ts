@@ -44,7 +44,7 @@ const DUTY_PARTS = 22;
 
 export const isSameNetwork = (a: Network, b: Network): boolean =>
   a.panId === b.panId &&
-  (["channel", "prfMhz", "dataRate", "preambleCode", "preambleSymbols"] as const).every(
+  (["channel", "prfMhz", "dataRate", "preambleCode", "preambleSymbols", "sfd"] as const).every(
     (key) => a.radio[key] === b.radio[key],
   );
 

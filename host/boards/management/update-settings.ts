@@ -5,6 +5,7 @@ import { Parcel, Role, SETTINGS_VERSION, StoredSettings, UpdatePhase } from "../
 import type { Warn } from "../../base/types.js";
 import { DEFAULT_LISTENER_ID, nodeSettings } from "../../site/node-settings.js";
 import type { UnsurveyedSite } from "../../site/schema.js";
+import { whyFirmwareCannotHold } from "../old-firmware.js";
 import { type Choice, findChosen, idOf } from "./choice.js";
 import { askAll, checkTrials, confirm, deliver, PATIENCE_S, type Progress, unfinished, withdraw } from "./delivery.js";
 import { Errand } from "./errand.js";
@@ -44,7 +45,7 @@ const hasSettings = ({ consignment }: Errand, state: NodeState): boolean =>
 
 /** Nodes keep the settings only once every one of them has answered under them. */
 async function change(gateway: Gateway, errands: Errand[], network: Network, progress: Progress): Promise<void> {
-  await askAll(gateway, errands, (errand) => errand.ask(), LOST);
+  await askAll(gateway, unfinished(errands), (errand) => errand.ask(), LOST);
   for (const errand of unfinished(errands)) {
     const state = errand.state as NodeState;
     if (state.phase === UpdatePhase.Idle && hasSettings(errand, state))
@@ -81,6 +82,9 @@ export async function updateSettings(gateway: Gateway, update: SettingsUpdate): 
   if (changesMode && choice !== "all") {
     throw new InputError("the site's radio mode is not that of the board on USB; a change of mode needs --all");
   }
+  const unreachable = whyFirmwareCannotHold(gateway.attached.status, { ...gateway.settings, radio: network.radio });
+  if (unreachable)
+    throw new InputError(`the board on ${gateway.board.port} cannot use the site's radio mode: ${unreachable}`);
   const isNew = from && !isSameNetwork(from, network) && !isSameNetwork(from, gateway.settings);
   const networks = [gateway.settings, ...(changesMode ? [network] : []), ...(isNew ? [from] : [])];
   progress("Looking at the site");
@@ -98,6 +102,10 @@ export async function updateSettings(gateway: Gateway, update: SettingsUpdate): 
     strangers.push({ node, isDone: false, text: "the site file has no such node; list it, or switch it off" });
     return [];
   });
+  for (const errand of errands) {
+    const reason = whyFirmwareCannotHold(errand.node.status, StoredSettings.decode(errand.consignment.bytes).settings);
+    if (reason) errand.finish(false, `not changed: ${reason}`);
+  }
   if (changesMode && unheard.length + strangers.length > 0) {
     for (const errand of errands) errand.finish(false, "not changed, as the new radio mode would leave a node behind");
   } else {

@@ -4,7 +4,7 @@ import { BAUD_RATES } from "../../site/schema.js";
 import { holdsFrame } from "../../wire/framing.js";
 import type { Receive } from "./connection.js";
 
-/** Of the DWM1001, and of most other kits. */
+/** Of the DWM1001, and of most other kits. Our own boards may use it too. */
 export const KIT_BAUD_RATE = 115_200;
 /** Long enough for two Status messages, which is all that an unconfigured board sends. */
 const PATIENCE_MS = 2500;
@@ -52,7 +52,7 @@ export class BaudSearch {
   }
 }
 
-/** The baud rates for `track` to try. Only a named port can be another kit's. */
+/** The baud rates for `track` to try. */
 export function trackBaudRates(
   choice: { port?: string; baud?: number; wake?: boolean },
   hasAnchors: boolean,
@@ -62,5 +62,5 @@ export function trackBaudRates(
   if (choice.baud) return [choice.baud];
   if (choice.wake) return [KIT_BAUD_RATE];
   if (!hasAnchors) return baudRatesFrom(KIT_BAUD_RATE);
-  return [...baudRatesFrom(siteBaud), ...(choice.port === undefined ? [] : [KIT_BAUD_RATE])];
+  return baudRatesFrom(siteBaud);
 }

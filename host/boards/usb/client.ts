@@ -5,10 +5,11 @@ import { Command, CommandResult, MessageType, ReplyMessage } from "../../base/la
 import { decodeStatus, SHORTEST_STATUS_BYTES } from "../../wire/board-status.js";
 import { encodeMessage, type Message, WireDecoder } from "../../wire/framing.js";
 import { nameOf, type Status } from "../../wire/status.js";
+import { FLASH_ADVICE } from "../old-firmware.js";
 import type { Connect, Connection, Receive } from "../port/connection.js";
 
-/** Long enough to try both baud rates, or for a flash erase and a restart. */
-export const DEFAULT_TIMEOUT_S = 8;
+/** Long enough to try all four baud rates, or for two flash erases. */
+export const DEFAULT_TIMEOUT_S = 12;
 /** A board answers within milliseconds, unless its serial buffer is full. */
 const RESEND_MS = 500;
 /** Ends whatever the board has half received, such as bytes sent at another baud rate. */
@@ -18,7 +19,7 @@ const REFUSALS: Record<Exclude<keyof typeof CommandResult, "Done">, string> = {
   UnknownCommand: 'its firmware does not know the command; update it with "uwbloc node flash"',
   BadLength: "it expects a command of another length; update the older of its firmware and uwbloc",
   OtherVersion: "it uses another version of the settings; update the older of its firmware and uwbloc",
-  InvalidSettings: "it finds the settings invalid; flash the firmware that comes with this uwbloc",
+  InvalidSettings: `it finds the settings invalid; ${FLASH_ADVICE}`,
   FlashFailed: "it could not write its flash; check its supply, and that the flash is not write-protected",
   NotRanging: 'it is not on the air; "uwbloc node list" says why',
   NoSettings: 'it has no settings; run "uwbloc node configure"',

@@ -5,6 +5,7 @@ import type { Warn } from "../../base/types.js";
 import { DEFAULT_LISTENER_ID, type NodeSettings, nodeSettings } from "../../site/node-settings.js";
 import type { UnsurveyedSite } from "../../site/schema.js";
 import type { Status } from "../../wire/status.js";
+import { whyFirmwareCannotHold } from "../old-firmware.js";
 import type { Connect } from "../port/connection.js";
 import { type BoardClient, type ClientOptions, Refusal, withBoard } from "./client.js";
 
@@ -112,6 +113,8 @@ export async function configureBoard(
       if (isStored && status.settingsState === SettingsState.Loaded && status.id === settings.id) {
         return { port: board.port, status, before, changed: writes > 0 };
       }
+      const reason = whyFirmwareCannotHold(status, settings);
+      if (reason) throw new InputError(`the board on ${board.port} is not changed: ${reason}`);
       if (writes < MAX_WRITES) return void (await write(board, wanted));
       const outcome = isStored ? "holds the settings but does not use them" : "does not read back the settings";
       const remedy =

@@ -6,6 +6,7 @@ import { sum } from "../../base/numbers.js";
 import type { Range, Warn } from "../../base/types.js";
 import { RangeDecoder } from "../../wire/ranges.js";
 import type { Progress } from "../management/delivery.js";
+import type { Status } from "../../wire/status.js";
 import type { Connect } from "../port/connection.js";
 import { withBoard } from "./client.js";
 
@@ -30,6 +31,18 @@ export interface GatherOptions {
   timeoutS: number;
   warn: Warn;
   progress?: Progress;
+}
+
+/** Users report that stamps settle for 20 to 60 s after the receiver starts. */
+const WARM_UP_S = 60;
+
+/** Only the board on USB tells its age, but a site is often switched on all at once. */
+function warnIfCold(status: Status | undefined, warn: Warn): void {
+  if (!status || status.uptimeS >= WARM_UP_S) return;
+  warn({
+    code: "cold-radio",
+    message: `the board has been on for only ${status.uptimeS} s, and delays that are measured cold are off when the radios are warm; let every node run for ${WARM_UP_S} s, and calibrate again`,
+  });
 }
 
 export async function gatherSurveyRanges(connect: Connect, options: GatherOptions): Promise<SurveyRanges> {
@@ -64,6 +77,7 @@ export async function gatherSurveyRanges(connect: Connect, options: GatherOption
       options.progress?.("Listening to the tags", 1 - (startS - decoder.latestS) / TAG_LISTENING_S);
       await ask();
     }
+    if (options.withTags) warnIfCold(decoder.status, options.warn);
     while (Math.max(...turns.values()) <= TURNS_EACH && decoder.latestS < startS + LONGEST_SURVEY_S) {
       if (decoder.latestS > (latest?.timeS ?? startS) + GIVE_UP_AFTER_S) {
         throw new InputError(

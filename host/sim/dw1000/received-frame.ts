@@ -1,5 +1,6 @@
 /** Puts a received frame, its stamp and its quality into the registers. */
-import { DataRate } from "../../base/layout/index.js";
+import { Sfd } from "../../base/layout/index.js";
+import { sfdSymbolsOf } from "../../base/radio/mode.js";
 import type { Arrival } from "../air.js";
 import { wrapTicks } from "../clock.js";
 import { floorToStep } from "./counter.js";
@@ -10,6 +11,11 @@ const CRC_BYTES = 2;
 /** x^16 + x^12 + x^5 + 1, least significant bit first. */
 const CRC_POLYNOMIAL = 0x8408;
 const LARGEST_RXPACC = 0xfff;
+/** By the SFD and its length: table 18 of the User Manual. */
+const SFD_ACCUMULATION: Record<number, Record<number, number>> = {
+  [Sfd.Standard]: { 8: 5, 64: 64 },
+  [Sfd.Decawave]: { 8: 10, 16: 18, 64: 82 },
+};
 const CARRIER_BITS = 0x1fffff;
 /** Plausible, and the same for every frame. */
 const [NOISE, FIRST_PATH_INDEX] = [40, 745 << 6];
@@ -35,7 +41,7 @@ export function storeFrame(parts: Parts, arrival: Arrival, stampErrorTicks: numb
   buffer[frame.length + 1] = crc >> 8;
 
   // When the two counts are equal, they include symbols of the SFD that the host has to take off.
-  const withSfd = quality.preambleCount + (mode.dataRate === DataRate.Kbps110 ? 64 : 5);
+  const withSfd = quality.preambleCount + SFD_ACCUMULATION[mode.sfd][sfdSymbolsOf(mode)];
   const count = withSfd <= LARGEST_RXPACC && random.uniform() < 0.5 ? withSfd : quality.preambleCount;
   const modeBits = (mode.dataRate << 13) | ((mode.prfMhz === 16 ? 1 : 2) << 16);
   registers.set(Reg.RX_FINFO, ((frame.length + CRC_BYTES) | modeBits | (count << 20)) >>> 0);

@@ -1,5 +1,5 @@
 /** Carries out the commands of SYS_CTRL, and refuses what the chip would ignore or get wrong in its present state. */
-import { DataRate } from "../../base/layout/index.js";
+import { DataRate, Sfd } from "../../base/layout/index.js";
 import type { RadioMode } from "../../base/radio/mode.js";
 import type { Clocks } from "./clocks.js";
 import { TIMEOUT_UNIT_S } from "./counter.js";
@@ -18,6 +18,7 @@ const MODE_AT_RESET: RadioMode = {
   dataRate: DataRate.Kbps6800,
   preambleCode: 4,
   preambleSymbols: 128,
+  sfd: Sfd.Standard,
 };
 
 /** Byte 2 of SYS_STATE. */

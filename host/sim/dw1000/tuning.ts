@@ -1,6 +1,6 @@
 /** Reads the radio mode out of the registers, and holds every tuning value to the User Manual's tables. */
-import { DataRate } from "../../base/layout/index.js";
-import { CHANNELS, type RadioMode, RATES } from "../../base/radio/mode.js";
+import { DataRate, Sfd } from "../../base/layout/index.js";
+import { CHANNELS, type RadioMode, RATES, sfdSymbolsOf } from "../../base/radio/mode.js";
 import { fault, hex, notModelled, Reg, type RegisterName, type Registers } from "./registers.js";
 
 type Values = Partial<Record<RegisterName, number>>;
@@ -43,6 +43,11 @@ const PRF_MHZ: Record<number, number> = { 1: 16, 2: 64 };
 /** The rate, PRF and preamble in TX_FCTRL. Its other bits change with every frame. */
 export const MODE_BITS = 0x003f6000;
 const RXM110K = 1 << 22;
+const DWSFD = 1 << 17;
+/** TNSSFD and RNSSFD, which DWSFD overrides. */
+const USER_SFD = 3 << 20;
+/** For Decawave's SFD, by data rate. */
+const DECAWAVE_DRX_TUNE0B = [0x16, 0x06, 0x02];
 const PLLLDT = 1 << 2;
 const TRIM_BITS = 0x1f;
 
@@ -55,7 +60,6 @@ const MODELLED: [RegisterName, number, number, string][] = [
   ["SYS_CFG", 1 << 18, 1 << 18, "smart transmit power (DIS_STXP clear)"],
   ["SYS_CFG", 1 << 29, 0, "automatic receiver re-enabling (RXAUTR)"],
   ["SYS_CFG", 1 << 30, 0, "automatic acknowledgement (AUTOACK)"],
-  ["CHAN_CTRL", 0x320000, 0, "a non-standard SFD"],
   ["DRX_PRETOC", 0xffff, 0, "the preamble time-out (DRX_PRETOC)"],
   ["EC_CTRL", 0x803, 0, "external synchronisation (EC_CTRL)"],
   ["PMSC_CTRL1", 0xff << 3, 0xe7 << 3, "manual sequencing (PKTSEQ)"],
@@ -72,7 +76,9 @@ function readMode(registers: Registers): RadioMode {
     dataRate: (frameControl >> 13) & 3,
     preambleCode: (channelControl >> 22) & 0x1f,
     preambleSymbols: PREAMBLE_SYMBOLS[(frameControl >> 18) & 0xf],
+    sfd: channelControl & DWSFD ? Sfd.Decawave : Sfd.Standard,
   };
+  if (channelControl & USER_SFD && mode.sfd === Sfd.Standard) notModelled("a non-standard SFD of the user's own");
   if (!mode.prfMhz || !mode.preambleSymbols || !RATES[mode.dataRate]) {
     fault(`TX_FCTRL is ${hex(frameControl)}, with a reserved rate, PRF or preamble length`);
   }
@@ -85,7 +91,8 @@ function readMode(registers: Registers): RadioMode {
   return mode;
 }
 
-function wantedValues({ channel, prfMhz, dataRate, preambleCode, preambleSymbols }: RadioMode): Values {
+function wantedValues(mode: RadioMode): Values {
+  const { channel, prfMhz, dataRate, preambleCode, preambleSymbols, sfd } = mode;
   const isSlow = dataRate === DataRate.Kbps110;
   const pacSymbols = PAC_SYMBOLS[preambleSymbols];
   const prfField = prfMhz === 16 ? 1 : 2;
@@ -95,10 +102,10 @@ function wantedValues({ channel, prfMhz, dataRate, preambleCode, preambleSymbols
     ...BY_CHANNEL[channel],
     ...BY_PRF[prfMhz],
     TX_POWER: POWER[prfMhz][channel] * 0x01010101,
-    DRX_TUNE0b: isSlow ? 0x0a : 0x01,
+    DRX_TUNE0b: sfd === Sfd.Decawave ? DECAWAVE_DRX_TUNE0B[dataRate] : isSlow ? 0x0a : 0x01,
     DRX_TUNE1b: isSlow ? 0x64 : 0x20,
     DRX_TUNE2: DRX_TUNE2[prfMhz][pacSymbols],
-    DRX_SFDTOC: preambleSymbols + 1 + RATES[dataRate].sfdSymbols - pacSymbols,
+    DRX_SFDTOC: preambleSymbols + 1 + sfdSymbolsOf(mode) - pacSymbols,
     LDE_REPC: LDE_REPC_BY_CODE[preambleCode] >> (isSlow ? 3 : 0),
   };
 }
@@ -113,15 +120,26 @@ function checkedMode(registers: Registers): RadioMode {
     if (actual !== wanted) fault(`${what} is ${hex(actual)}, but must be ${hex(wanted)} ${inMode}`);
   };
   for (const [name, wanted] of Object.entries(wantedValues(mode))) {
-    expect(name, registers.get(Reg[name as RegisterName]), wanted);
+    const ignored = name === "CHAN_CTRL" ? DWSFD | USER_SFD : 0;
+    expect(name, (registers.get(Reg[name as RegisterName]) & ~ignored) >>> 0, wanted);
   }
+  if (mode.sfd === Sfd.Decawave)
+    expect("the length in USR_SFD", registers.files[Reg.USR_SFD.file][0], sfdSymbolsOf(mode));
   expect("RXM110K in SYS_CFG", registers.get(Reg.SYS_CFG) & RXM110K, mode.dataRate === DataRate.Kbps110 ? RXM110K : 0);
   expect("PLLLDT in EC_CTRL", registers.get(Reg.EC_CTRL) & PLLLDT, PLLLDT);
   if ((registers.get(Reg.FS_XTALT) & TRIM_BITS) === 0) fault("FS_XTALT is 0x60: the crystal has not been trimmed");
   return mode;
 }
 
-const TUNED_NAMES: RegisterName[] = ["SYS_CFG", "TX_POWER", "CHAN_CTRL", "AGC_TUNE1", "EC_CTRL", "DRX_TUNE2"];
+const TUNED_NAMES: RegisterName[] = [
+  "SYS_CFG",
+  "TX_POWER",
+  "CHAN_CTRL",
+  "AGC_TUNE1",
+  "USR_SFD",
+  "EC_CTRL",
+  "DRX_TUNE2",
+];
 const ANALOGUE_NAMES: RegisterName[] = ["RF_TXCTRL", "TC_PGDELAY", "FS_PLLCFG", "LDE_CFG1"];
 const TUNED_FILES = new Set([...TUNED_NAMES, ...ANALOGUE_NAMES].map((name) => Reg[name].file));
 

@@ -1,4 +1,5 @@
 /** Gives a board its settings, and any key and core, before a run, over its serial line, as a user's tool would. */
+import { InputError } from "../../base/errors.js";
 import {
   type AskRequest,
   Command,
@@ -27,8 +28,9 @@ import {
   type RequestHead,
   requestHeader,
 } from "../../boards/management/frames.js";
+import { whyFirmwareCannotHold } from "../../boards/old-firmware.js";
 import type { NodeSettings } from "../../site/node-settings.js";
-import { decodeStatus } from "../../wire/board-status.js";
+import { decodeStatus, SHORTEST_STATUS_BYTES } from "../../wire/board-status.js";
 import { encodeMessage, type Message, WireDecoder } from "../../wire/framing.js";
 import { nameOf } from "../../wire/status.js";
 import { EventQueue } from "../event-queue.js";
@@ -100,10 +102,14 @@ export function provision(mcu: Microcontroller, settings: NodeSettings, { core, 
 
   board.setLineBaud(DEFAULT_BAUD);
   board.setPower(true);
-  const { chipId } = decodeStatus(awaitMessage(MessageType.Status, "sent no status").payload);
+  const { payload } = awaitMessage(MessageType.Status, "sent no status");
+  if (payload.length < SHORTEST_STATUS_BYTES) throw new HardwareFault(`board ${name} sent a status that is too short`);
+  const status = decodeStatus(payload);
+  const reason = whyFirmwareCannotHold(status, settings);
+  if (reason) throw new InputError(`board ${settings.id} cannot be configured: ${reason}`);
   if (key) command(Command.SetKey, key);
   if (core) {
-    const answers = requestsToStore(core, addressOf(chipId)).map((request) => command(Command.Manage, request));
+    const answers = requestsToStore(core, addressOf(status.chipId)).map((request) => command(Command.Manage, request));
     const { outcome } = StateAnswer.decode(answers[answers.length - 1]);
     if (outcome !== UpdateOutcome.Kept) throw new HardwareFault(`board ${name} did not keep its core`);
   }

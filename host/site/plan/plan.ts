@@ -1,7 +1,7 @@
 /** What a site will deliver, worked out before any board is mounted. See docs/site/plan.md. */
 import type { RadioMode } from "../../base/radio/mode.js";
 import type { Warning } from "../../base/types.js";
-import { radioModeOf } from "../radio-mode.js";
+import { radioModeOf, radioWarnings } from "../radio-mode.js";
 import {
   attainableHz,
   BITS_PER_SERIAL_BYTE,
@@ -58,7 +58,7 @@ export function makePlan(site: Site, heightM?: number): Plan {
   const schedule = planSite(site);
   const mode = radioModeOf(site.radio);
   const duty = dutyByRole(schedule, site, mode);
-  const warnings = dutyWarnings(site, [duty.tag, duty.anchor]);
+  const warnings = [...radioWarnings(site.radio), ...dutyWarnings(site, [duty.tag, duty.anchor])];
   const coverage =
     site.ranging.scheme === "peers" ? undefined : coverageOf(site, heightM, (warning) => warnings.push(warning));
   return {

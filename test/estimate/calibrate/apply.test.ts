@@ -65,8 +65,8 @@ describe("a calibration on the host", () => {
     for (const [rangeM, rxPowerDbm, wantedM] of [
       [1.89, -61, 2],
       [20.071, -89, 20],
-      [1.89, -50, 2],
-      [1.89, -60, 2],
+      [1.83, -50, 2],
+      [1.875, -59, 2],
       [20.081, -96, 20],
       [5, NaN, 5],
     ]) {
