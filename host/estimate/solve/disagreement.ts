@@ -1,9 +1,8 @@
 /** Names an anchor whose ranges keep disagreeing with the rest. */
 import { mean } from "../../base/numbers.js";
 import type { Warn } from "../../base/types.js";
-import { Vector } from "./linear.js";
-import { Link } from "./link.js";
-import { Locator } from "./locate.js";
+import type { Link } from "./link.js";
+import { locate } from "./locate.js";
 import type { Region } from "./region.js";
 
 /** Antenna direction and reflections make a healthy link long by less than this, or only for a few seconds. */
@@ -103,14 +102,10 @@ function findSwap(links: readonly Link[], region: Region, offsetM: number): Link
   if (suspects.length < 2 || links.length > MAX_ANCHORS_FOR_SWAP) return [];
   let leastM2 = SWAP_SHARE * scatterM2(links.map((link) => link.residualM));
   let pair: Link[] = [];
-  const point = new Vector();
   for (const [i, a] of links.entries()) {
     for (const b of links.slice(0, i)) {
-      const trial = links.map((link) => {
-        const { filteredM } = link === a ? b : link === b ? a : link;
-        return Object.assign(new Link(link.index, link.anchor), { filteredM, tie: link.tie, sign: link.sign });
-      });
-      new Locator(region).check(trial, offsetM, point, 0, Infinity);
+      const trial = links.map((link) => link.withDistance((link === a ? b : link === b ? a : link).filteredM));
+      const point = locate(trial, region, offsetM);
       const trialM2 = scatterM2(trial.map((link) => link.filteredM - link.anchor.distanceTo(point)));
       if (trialM2 < leastM2) [leastM2, pair] = [trialM2, [b, a]];
     }

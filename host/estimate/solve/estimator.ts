@@ -8,13 +8,15 @@ import type { Anchor, Fix, Range, Reading, Sample, Warn, Warning } from "../../b
 import { Banks } from "../../core/bank.js";
 import { RelativeEstimator } from "../relative/estimator.js";
 import { DisagreementWatch } from "./disagreement.js";
+import { isWithheld } from "./doubt.js";
 import { FilteredMethod } from "./filtered.js";
 import { Vector } from "./linear.js";
 import type { Link } from "./link.js";
+import { LOST_AFTER_S, type Method } from "./method.js";
 import { PairedRounds } from "./paired/rounds.js";
 import { type Region, type RegionOptions, Space } from "./region.js";
 import { TagRounds } from "./rounds.js";
-import { LOST_AFTER_S, type Method, TagSolver } from "./tag-solver.js";
+import { TagSolver } from "./tag-solver.js";
 import { ThesisMethod } from "./thesis.js";
 import { LookAhead } from "./tracker/look-ahead.js";
 import { SmootherMethod } from "./tracker/smoother.js";
@@ -38,7 +40,7 @@ interface Recipe {
   bankKind: number;
   /** Whether the anchors' own filtered distances are used, where a range has one. */
   trustsAnchors: boolean;
-  /** Whether obstructed ranges weigh less, and an anchor that disagrees is named. */
+  /** Whether obstructed ranges weigh less, fixes are checked, and an anchor that disagrees is named. */
   robust: boolean;
   /** Why it takes no differences or sums, if it does not. */
   refusal?: string;
@@ -76,6 +78,8 @@ const TYPICAL_VARIANCE_M2 = 0.03 ** 2;
 const isPlausible = (rangeM: number | undefined): rangeM is number =>
   rangeM !== undefined && Math.abs(rangeM) <= MAX_RANGE_M;
 
+const givenOut = (fixes: Fix[]): Fix[] => (fixes.some(isWithheld) ? fixes.filter((fix) => !isWithheld(fix)) : fixes);
+
 /** A tag is solved from one kind at a time. One-way and two-way ranges count as one. */
 interface Tag {
   kind: "distance" | "difference" | "sum";
@@ -106,7 +110,7 @@ class RoundEstimator implements Estimator {
       this.#indices.set(id, index);
     }
     this.#anchors = options.anchors.map(Vector.of);
-    this.#space = new Space(this.#anchors, options, warn);
+    this.#space = new Space(this.#anchors, options, warn, recipe.robust);
     this.#banks = new Banks(recipe.bankKind, options.core);
     this.#triesCore = options.core !== undefined;
     this.#anchorIds = [...this.#indices.keys()];
@@ -119,14 +123,14 @@ class RoundEstimator implements Estimator {
       if (isSample(reading)) this.#addSample(reading, fixes);
       else this.#addRange(reading, fixes);
     }
-    return fixes;
+    return givenOut(fixes);
   }
 
   finish(): Fix[] {
     const fixes: Fix[] = [];
     for (const { rounds } of this.#tags.values()) rounds.finish(fixes);
     this.#lookAhead.finish(fixes);
-    return fixes;
+    return givenOut(fixes);
   }
 
   #addRange(range: Range, fixes: Fix[]): void {

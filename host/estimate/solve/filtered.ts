@@ -5,7 +5,7 @@ import type { Link } from "./link.js";
 import { Locator } from "./locate.js";
 import type { Region } from "./region.js";
 import { OffsetScout } from "./scout.js";
-import type { Method } from "./tag-solver.js";
+import type { Method } from "./method.js";
 
 export class FilteredMethod implements Method {
   readonly position: Vector;

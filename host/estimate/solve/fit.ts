@@ -12,7 +12,10 @@ const WANDER_M2_PER_S = 1;
 const CLIMB_M2_PER_S = 0.25;
 /** Filtered distances closer together than this share their errors, so a higher rate must not add weight. */
 const CORRELATION_S = 0.2;
-/** The velocity is averaged over this time. Only a share of it is trusted to last, which damps overshoot. */
+/**
+ * The level velocity is averaged over this time. Only a share of it is trusted to last, which damps overshoot. None is
+ * kept for height, whose changes from round to round are mostly error.
+ */
 const VELOCITY_MEMORY_S = 0.3;
 const VELOCITY_SHARE = 0.7;
 /** How wrong that velocity may be, when it carries an older range forward. */
@@ -21,6 +24,10 @@ const VELOCITY_ERROR_M_PER_S = 0.5;
 const OUTLIER_M = 0.15;
 /** Where all the links are poor, it grows by this many of their standard deviations. */
 const OUTLIER_SIGMAS = 2;
+/** A residual shows only the spare share of an error. The sizes above hold for this share, that of eight anchors. */
+const USUAL_SPARE_SHARE = 5 / 8;
+/** Reflections only lengthen a path, so a short range must be this many times further off to be as suspect. */
+const SHORT_FACTOR = 2;
 /** No link is believed beyond this, as some bias always hides in the position and leaves no residual. */
 const LEAST_ERROR_M = 0.03;
 /** A link's error is taken to be this until its residuals tell. */
@@ -29,7 +36,10 @@ const FIRST_ERROR_M = 0.1;
 const LARGEST_ERROR_M = 0.5;
 /** Reflections and antenna direction change as the tag moves a metre or two. */
 const ERROR_MEMORY_S = 2;
-/** The share of a link's variance that is the mean of all links; without it a few would take all the weight. */
+/**
+ * The share of a link's variance that is the mean of all links; without it a few would take all the weight. It rises to
+ * 1 with a single spare range, whose residuals cannot tell which link is the poor one.
+ */
 const POOLED_SHARE = 0.5;
 /** A position found from one round is good to about 30 cm. */
 const START_VARIANCE_M2 = 0.1;
@@ -64,6 +74,8 @@ export class RunningFit {
   /** The common offset that the round shows beyond the one given, and how many links' worth of evidence that is. */
   extraOffsetM = 0;
   offsetLinks = 0;
+  /** By the anchor's place in the site's list: the share of that link's error that goes into the offset. */
+  readonly offsetShares: number[] = [];
 
   readonly #velocity = new Vector();
   readonly #priorCovariance = new Symmetric();
@@ -71,7 +83,11 @@ export class RunningFit {
   readonly #terms: Term[] = [];
   #pooledErrorM2 = FIRST_ERROR_M ** 2;
 
-  constructor(private readonly region: Region) {}
+  /** An `evenHanded` fit treats long and short ranges alike, so that its residuals show their mean. */
+  constructor(
+    private readonly region: Region,
+    private readonly evenHanded = false,
+  ) {}
 
   /** Call after setting the position from outside. */
   restart(): void {
@@ -94,14 +110,19 @@ export class RunningFit {
     region.confine(position.add(step.product(prior, pull), novelty));
 
     const surprise = scratch.difference(position, last).add(this.#velocity, -elapsedS);
+    surprise.z = 0;
     this.#velocity.add(surprise, 1 / (elapsedS + VELOCITY_MEMORY_S));
     this.#assess(links, elapsedS);
   }
 
   #linearise(links: readonly Link[], offsetM: number, timeS: number): void {
     const { twoD } = this.region.space;
-    const sharedM2 = LEAST_ERROR_M ** 2 + POOLED_SHARE * this.#pooledErrorM2;
+    const spare = Math.max(1, spareCount(links, twoD));
+    const pooledShare = POOLED_SHARE + (1 - POOLED_SHARE) / spare ** 2;
+    const sharedM2 = LEAST_ERROR_M ** 2 + pooledShare * this.#pooledErrorM2;
     const outlierM2 = OUTLIER_M ** 2 + OUTLIER_SIGMAS ** 2 * this.#pooledErrorM2;
+    const longM2 = this.evenHanded ? outlierM2 : (outlierM2 * spare) / links.length / USUAL_SPARE_SHARE;
+    const shortM2 = this.evenHanded ? outlierM2 : longM2 * SHORT_FACTOR ** 2;
     const ties = arePaired(links) ? tiesOf(links) : NO_TIES;
     for (const tie of ties) level(tie, this.position);
     for (const link of links) {
@@ -109,9 +130,10 @@ export class RunningFit {
       const ageS = timeS - link.timeS;
       const then = scratch.copy(this.position).add(this.#velocity, -ageS);
       term.residualM = link.filteredM - offsetM - distanceFrom(link.anchor, then, twoD, term.gradient);
-      const ownM2 = link.varianceM2 + (1 - POOLED_SHARE) * term.errorM2 + (VELOCITY_ERROR_M_PER_S * ageS) ** 2;
+      const ownM2 = link.varianceM2 + (1 - pooledShare) * term.errorM2 + (VELOCITY_ERROR_M_PER_S * ageS) ** 2;
       const obstruction = link.range.obstructed ? OBSTRUCTED_VARIANCE_FACTOR : 1;
-      term.weight = 1 / (obstruction * (sharedM2 + ownM2) * (1 + term.residualM ** 2 / outlierM2));
+      const suspicion = term.residualM ** 2 / (term.residualM > 0 ? longM2 : shortM2);
+      term.weight = 1 / (obstruction * (sharedM2 + ownM2) * (1 + suspicion));
       term.tiedShare = 0;
     }
     for (const tie of ties) {
@@ -123,6 +145,8 @@ export class RunningFit {
       const term = this.#terms[index];
       this.#equations.add(term.gradient, term.residualM, term.weight);
     }
+    const { height } = this.region;
+    if (height) this.#equations.addHeight(height.valueM - this.position.z, 1 / height.noiseM2);
   }
 
   /** Learns from the residuals that the round would leave with no prior, so that lag is not blamed on the links. */
@@ -134,6 +158,11 @@ export class RunningFit {
     const unexplained = offsetInformation - covariance.along(offsetCoupling);
     this.extraOffsetM = (offsetPull - offsetCoupling.dot(step)) / unexplained;
     this.offsetLinks = (links.length * unexplained) / offsetInformation;
+    const mimic = scratch.product(covariance, offsetCoupling);
+    for (const { index } of links) {
+      const { weight, gradient } = this.#terms[index];
+      this.offsetShares[index] = (weight * (1 - gradient.dot(mimic))) / unexplained;
+    }
 
     // With no value to spare, the fit leaves no residual to learn from.
     if (spareCount(links, this.region.space.twoD) === 0) return;

@@ -33,6 +33,12 @@ export class NormalEquations {
     this.offsetPull += weight * residual;
   }
 
+  /** A measurement of z by another sensor, which the ranges' offset does not touch. */
+  addHeight(residualM: number, weight: number): void {
+    this.information.zz += weight;
+    this.pull.z += weight * residualM;
+  }
+
   /** Lets the common offset take its best value at every position, given a prior that `priorPull` draws it towards. */
   freeOffset(priorInformation: number, priorPull: number): void {
     const variance = 1 / (this.offsetInformation + priorInformation);

@@ -26,4 +26,10 @@ export class Link {
     readonly index: number,
     readonly anchor: Vector,
   ) {}
+
+  /** A copy with another distance, to try an explanation on. */
+  withDistance(filteredM: number): Link {
+    const { timeS, tie, sign } = this;
+    return Object.assign(new Link(this.index, this.anchor), { filteredM, timeS, tie, sign });
+  }
 }

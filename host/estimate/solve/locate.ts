@@ -16,6 +16,8 @@ const YOUNG_S = 0.5;
 
 /** The cost is Cauchy's, with a scale between the bias of a clear path and that of a blocked one. */
 const SCALE_M = 0.2;
+/** An altitude that has been vetted is better than a range. */
+const HEIGHT_SCALE_M = 0.1;
 /** An uncalibrated antenna delay puts up to about this much on every range. */
 const OFFSET_SCALE_M = 0.7;
 /** A lead smaller than that of one range 12 cm off does not justify the less likely side of the anchors. */
@@ -31,6 +33,13 @@ const OFFSET_PASSES = 3;
 const gradient = new Vector();
 const rival = new Vector();
 const equations = new NormalEquations();
+
+/** Where one round alone puts the tag. */
+export function locate(links: readonly Link[], region: Region, offsetM: number): Vector {
+  const point = new Vector();
+  new Locator(region).check(links, offsetM, point, 0, Infinity);
+  return point;
+}
 
 /** Serves one fit. */
 export class Locator {
@@ -77,8 +86,14 @@ export class Locator {
   }
 
   #model(): Model {
-    const { shape, space } = this.region;
-    return arePaired(this.#links) ? pairedCost(this.#links, shape, space.twoD, SCALE_M) : this.#cost;
+    const { shape, space, height } = this.region;
+    const ofRanges = arePaired(this.#links) ? pairedCost(this.#links, shape, space.twoD, SCALE_M) : this.#cost;
+    if (!height) return ofRanges;
+    return (point, into) => {
+      const cost = ofRanges(point, into);
+      into.addHeight(height.valueM - point.z, 1 / HEIGHT_SCALE_M ** 2);
+      return cost + ((height.valueM - point.z) / HEIGHT_SCALE_M) ** 2;
+    };
   }
 
   #search(point: Vector): number {

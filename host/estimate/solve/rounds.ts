@@ -58,7 +58,7 @@ export class TagRounds {
   /** A last round that was cut short gives no fix, since the longer log would not have had that one. */
   finish(fixes: Fix[]): void {
     if (this.#heard >= this.#heardBefore) this.end(fixes);
-    this.solver.finish();
+    this.solver.finish(fixes);
   }
 
   /** The source's clock has started again, so nothing heard before has a known age. */

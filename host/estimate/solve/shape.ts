@@ -7,6 +7,9 @@ const PLANE_THICKNESS_M = 0.15;
 /** A small rig is thin in metres without being flat. */
 const PLANE_ASPECT = 0.2;
 
+/** Anchors that are no thicker than this (RMS) are a layer, which has an above and a below. */
+const LAYER_THICKNESS_M = 0.5;
+
 /** How a set of anchors is spread out. */
 export class Shape {
   readonly centre = new Vector();
@@ -39,6 +42,11 @@ export class Shape {
 
   get isPlane(): boolean {
     return this.spreadsM[2] < Math.min(PLANE_THICKNESS_M, PLANE_ASPECT * this.spreadsM[1]);
+  }
+
+  /** A plane, or near enough to one that a mirror image may fit the ranges about as well as the tag's place. */
+  get isLayer(): boolean {
+    return this.spreadsM[2] < Math.min(LAYER_THICKNESS_M, PLANE_ASPECT * this.spreadsM[1]);
   }
 
   /** Signed distance from the plane that fits the anchors best. */

@@ -1,42 +1,24 @@
 /** Has a method solve those of one tag's rounds that can be solved, and says why the others cannot. */
-import type { Fix, ImuSample, Warn } from "../../base/types.js";
+import type { Fix, Warn } from "../../base/types.js";
 import type { DisagreementWatch } from "./disagreement.js";
-import type { Symmetric, Vector } from "./linear.js";
+import { Doubt } from "./doubt.js";
 import type { Link } from "./link.js";
-import type { Measurement } from "./models/measurement.js";
-import { arePaired, level, spareCount, tiesOf } from "./paired/ties.js";
-import { Region, type Space } from "./region.js";
+import { LOST_AFTER_S, type Method, solveRound } from "./method.js";
+import { arePaired, spareCount } from "./paired/ties.js";
+import { isWall, Region, type Space } from "./region.js";
 import { Shape } from "./shape.js";
+import { Checks } from "./trust/checks.js";
 
-/** After this long without a fix, the last one says little about where the tag is. */
-export const LOST_AFTER_S = 1.5;
 /** Joining in mid-round or losing a few frames is no cause for a warning. */
 const WARN_AFTER_S = 1;
-
-/** A way of placing one tag. */
-export interface Method {
-  readonly position: Vector;
-  readonly covariance: Symmetric;
-  readonly velocity?: Vector;
-  /** What it takes all the tag's ranges to be long by. */
-  readonly offsetM: number;
-  /** Takes each unfiltered measurement as it comes. */
-  observe?(measurement: Measurement): void;
-  /** Takes the links of one blink, in place of its differences. */
-  observeBlink?(links: readonly Link[], timeS: number): void;
-  /** Takes a sample of the tag's IMU. Returns whether the ranges have paused, so that their round must end. */
-  feel?(sample: ImuSample): boolean;
-  /** Adds the fixes with which the IMU carries the tag through a gap. */
-  carry?(fixes: Fix[]): void;
-  /** Takes over each fix, and adds to `fixes` those that are final. Without it, every fix is final at once. */
-  deliver?(fix: Fix, fixes: Fix[]): void;
-  /** `links` are fresh and enough for a fix. `elapsedS` is since the last fix, and Infinity if the tag was lost. */
-  solve(links: readonly Link[], timeS: number, elapsedS: number): void;
-}
 
 export class TagSolver {
   readonly method: Method;
   readonly #region: Region;
+  readonly #checks: Checks | undefined;
+  #doubt = Doubt.NONE;
+  /** The last fix that was held back, while the tag has had no other. */
+  #onlyFix: Fix | null | undefined;
   /** Those of the last round. */
   readonly #links: Link[] = [];
   #shapeIsCurrent = false;
@@ -45,6 +27,7 @@ export class TagSolver {
   #failingSinceS = Infinity;
   #explained = false;
 
+  /** Without a `watch`, the method's fixes go out unchecked. */
   constructor(
     private readonly tag: string,
     space: Space,
@@ -54,6 +37,7 @@ export class TagSolver {
   ) {
     this.#region = new Region(space);
     this.method = createMethod(this.#region);
+    if (watch) this.#checks = new Checks(tag, this.#region, this.method, warn);
   }
 
   solve(heard: readonly Link[], timeS: number, fixes: Fix[]): void {
@@ -70,33 +54,39 @@ export class TagSolver {
     }
 
     const { space } = this.#region;
-    if (links.length < space.anchorsNeeded || spareCount(links, space.twoD) < 0) return this.#fail();
+    if (links.length < space.fewestAnchors || spareCount(links, space.twoD) < 0) return this.#fail();
     if (lost || !this.#shapeIsCurrent) {
       const points = links.map((link) => link.anchor);
       const shape = points.length === space.anchorCount ? space.shape : new Shape(points, space.twoD);
-      this.#region.hear(shape, lost ? undefined : method.position);
+      const last = lost ? undefined : method.position;
+      this.#region.hear(shape, last);
+      this.#checks?.hear(last);
       this.#shapeIsCurrent = true;
     }
     if (this.#region.shape.isLine) return this.#fail();
 
-    method.solve(links, timeS, lost ? Infinity : sinceFixS);
+    const elapsedS = lost ? Infinity : sinceFixS;
+    if (this.#checks) this.#doubt = this.#checks.solve(links, timeS, elapsedS);
+    else solveRound(method, links, timeS, elapsedS);
     this.#fixTimeS = timeS;
     this.#failingSinceS = Infinity;
     this.#explained = false;
-    const { position, offsetM } = method;
-    if (isPaired) for (const tie of tiesOf(links)) level(tie, position);
-    for (const link of links) link.residualM = link.filteredM - offsetM - link.anchor.distanceTo(position);
-    this.watch?.check(this.tag, links, this.#region, offsetM, sinceFixS);
-    if (method.deliver) method.deliver(this.#fix(), fixes);
-    else fixes.push(this.#fix());
+    this.watch?.check(this.tag, links, this.#region, method.offsetM, sinceFixS);
+    const fix = this.#fix();
+    if (this.#onlyFix !== null) this.#keepIfHeldBack();
+    this.#doubt.widen(fix);
+    if (method.deliver) method.deliver(fix, fixes, this.#doubt);
+    else fixes.push(fix);
   }
 
   /** Call after each sample of the IMU. */
   carry(fixes: Fix[]): void {
-    this.method.carry?.(fixes);
+    this.method.carry?.(fixes, this.#doubt);
   }
 
-  finish(): void {
+  finish(fixes: Fix[]): void {
+    this.#checks?.finish();
+    if (this.#onlyFix) fixes.push(this.#onlyFix);
     if (this.#timeS > -Infinity && this.#fixTimeS === -Infinity) this.#explain();
   }
 
@@ -104,6 +94,13 @@ export class TagSolver {
   forgetTime(): void {
     this.#fixTimeS = -Infinity;
     this.#failingSinceS = Infinity;
+  }
+
+  /** A log of a single round still gets its answer. */
+  #keepIfHeldBack(): void {
+    const doubt = this.#checks?.heldBack;
+    if (doubt) doubt.widen((this.#onlyFix = this.#fix()));
+    else this.#onlyFix = null;
   }
 
   #take(heard: readonly Link[]): void {
@@ -146,16 +143,23 @@ export class TagSolver {
     if (this.#timeS - this.#failingSinceS >= WARN_AFTER_S) this.#explain();
   }
 
+  #wayWithThree(): string {
+    const { shape } = this.#region.space;
+    if (this.#links.length !== 3 || arePaired(this.#links)) return "";
+    const hint = isWall(shape) ? "the room's bounds" : "--side";
+    return `. Three are enough ${this.#checks && shape.isLayer ? `with ${hint}, or ` : ""}with --2d and --height`;
+  }
+
   #explain(): void {
     if (this.#explained) return;
     this.#explained = true;
     const { tag } = this;
-    const { anchorsNeeded, twoD } = this.#region.space;
+    const { anchorsNeeded, fewestAnchors, twoD } = this.#region.space;
     const count = this.#links.length;
     const start = `no fix for tag ${tag} at ${this.#timeS.toFixed(1)} s`;
-    if (count < anchorsNeeded) {
-      const reason = `it hears too few anchors (${count}); a ${twoD ? "2D" : "3D"} position needs ${anchorsNeeded}`;
-      this.warn({ code: "too-few-anchors", tag, message: `${start}: ${reason}` });
+    if (count < fewestAnchors) {
+      const reason = `it hears too few anchors (${count}); a ${twoD ? "2D" : "3D"} position needs ${fewestAnchors}`;
+      this.warn({ code: "too-few-anchors", tag, message: `${start}: ${reason}${this.#wayWithThree()}` });
     } else if (spareCount(this.#links, twoD) < 0) {
       const reason = `it has too few pairs of anchors; a position needs ${anchorsNeeded - 1} that do not follow from each other`;
       this.warn({ code: "too-few-anchors", tag, message: `${start}: ${reason}` });

@@ -5,7 +5,7 @@ import { distanceFrom, Symmetric, Vector } from "./linear.js";
 import type { Link } from "./link.js";
 import type { Region } from "./region.js";
 import { search } from "./search.js";
-import type { Method } from "./tag-solver.js";
+import type { Method } from "./method.js";
 
 /** The bound is a sphere around the last fix: as far as an indoor drone can fly, and as far as that fix may be off. */
 const TOP_SPEED_M_PER_S = 10;

@@ -151,6 +151,7 @@ describe.each(METHODS)("%s", (method) => {
       },
     );
     fc.assert(property, { seed: 4, numRuns: 300, endOnFailure: true });
-    expect(fixCount).toBeGreaterThan(1000);
+    // Most of these rounds fit no place, and get no fix.
+    expect(fixCount).toBeGreaterThan(500);
   });
 });

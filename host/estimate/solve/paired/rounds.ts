@@ -47,7 +47,7 @@ export class PairedRounds {
   finish(fixes: Fix[]): void {
     this.#endInstant(fixes);
     if (this.#heard >= this.#heardBefore) this.#endRound(fixes);
-    this.solver.finish();
+    this.solver.finish(fixes);
   }
 
   #endInstant(fixes: Fix[]): void {

@@ -10,10 +10,10 @@ const MAX_LINKS = 32;
 /** The white noise of a DW1000 range, generously. */
 const NOISE_M = 0.05;
 /** The share of a link's bias variance that is the mean of all links; without it a few would take all the weight. */
-const POOLED_SHARE = 0.2;
+const POOLED_SHARE = 0.3;
 /** An innovation of this many standard deviations halves its own weight. Reflections only lengthen, so long is suspect. */
 const LONG_SIGMAS = 1;
-const SHORT_SIGMAS = 2;
+const SHORT_SIGMAS = 2.5;
 
 export abstract class BiasedState {
   readonly state: Gaussian;

@@ -1,0 +1,277 @@
+/**
+ * Decides which side of the anchors' plane a tag is on, and keeps the other side in mind while the ranges cannot choose.
+ * It steers a method through its region, so it serves any method. All odds are logarithms.
+ */
+import type { Warn } from "../../../base/types.js";
+import { Doubt } from "../doubt.js";
+import { Vector } from "../linear.js";
+import type { Link } from "../link.js";
+import { spareCount } from "../paired/ties.js";
+import { CLEAR_M, isWall, type Region } from "../region.js";
+import type { Shape } from "../shape.js";
+import { placeWeight } from "./place.js";
+import { Profile } from "./profile.js";
+import { SideEvidence } from "./side-evidence.js";
+
+const LOOK_EVERY_S = 0.25;
+/** Where the anchors are no layer and showed no second place, a look is due only after this many rounds as well. */
+const QUIET_ROUNDS = 50;
+/** Steps on each side of the plane. They reach this far beyond the tag's own distance from it. */
+const STEPS = 16;
+const REACH_SHARE = 1.2;
+const REACH_M = 1.2;
+/** Radios whose links are poor have a poor common offset too: about this many times a link's bias. */
+const OFFSET_FACTOR = 2;
+/** The odds for the expected side: of anchors on a floor or a ceiling, and of any others. */
+const MOUNTED_ODDS = 4;
+const GUESS_ODDS = Math.log(1.6);
+/** The odds for a side that is all but known. */
+const KNOWN_ODDS = 7;
+/** The other side must lead by this much, so that the track does not flip to and fro. */
+const FLIP_ODDS = Math.log(1.5);
+/** Against smaller odds, a track near anchors that are not quite a plane may cross by itself. */
+const HOLD_ODDS = 1;
+/** Two places are distinct if the fit between them is worse by this cost, and a rival is gone beyond that one. */
+const RIDGE_COST = 1;
+const GONE_COST = 12;
+/**
+ * A variance alone would leave a side with a chance under 25 % outside 2σ. So its chance counts this many times, up to
+ * the share that puts it at 1.6σ.
+ */
+const CHANCE_FACTOR = 6;
+const COVERING_SHARE = 0.4;
+/** Under this chance the other side is not plausible, and raises no warning. */
+const PLAUSIBLE = 0.1;
+/** A mirror image that is nearer than this is no more than the usual error. */
+const DISTINCT_M = 0.6;
+const WARN_AFTER_S = 1;
+/** How fast a tag may make for the plane while it is not heard. */
+const SPEED_M_PER_S = 0.5;
+
+/** The steps on one side of the plane, summed. */
+class Half {
+  /** By the ranges alone, and with the floor and the room. */
+  rangeWeight = 0;
+  weight = 0;
+  nearWeight = 0;
+  leastCost = 0;
+  /** The mean square of their distances from the fix, along each axis. */
+  readonly squaresM2 = new Vector();
+
+  /** `first` is the first of its steps in the profile. */
+  sum(first: number, mirror: Mirror, fix: Vector, nearM: number): void {
+    const { plane, region } = mirror;
+    this.rangeWeight = this.weight = this.nearWeight = 0;
+    this.leastCost = Infinity;
+    this.squaresM2.set(0, 0, 0);
+    for (let k = first; k < first + STEPS; k++) this.leastCost = Math.min(this.leastCost, profile.costs[k]);
+    for (let k = first; k < first + STEPS; k++) {
+      const point = profile.points[k];
+      const fit = Math.exp(this.leastCost - profile.costs[k]);
+      const weight = fit * placeWeight(region.space, point, plane.normal);
+      this.rangeWeight += fit;
+      this.weight += weight;
+      if (Math.abs(plane.elevationM(point)) < nearM) this.nearWeight += weight;
+      const { x, y, z } = away.difference(point, fix);
+      this.squaresM2.add(away.set(x * x, y * y, z * z), weight);
+    }
+    this.squaresM2.scale(1 / this.weight);
+  }
+}
+
+const profile = new Profile(2 * STEPS);
+const [back, front] = [new Half(), new Half()];
+const away = new Vector();
+const varianceM2 = new Vector();
+
+const chanceOf = (odds: number): number => 1 / (1 + Math.exp(-odds));
+
+export class Mirror {
+  doubt = Doubt.NONE;
+  /** That of the site's anchors if they are a layer, and else that of those heard. */
+  plane: Shape;
+  readonly #evidence = new SideEvidence();
+  #side: number;
+  #priorOdds: number;
+  #isHeld: boolean;
+  #lookS = -Infinity;
+  #quietRounds = 0;
+  #openSinceS = Infinity;
+
+  constructor(
+    private readonly tag: string,
+    readonly region: Region,
+    private readonly warn: Warn,
+  ) {
+    const { shape, side, isMounted, sideIsGiven } = region.space;
+    this.plane = shape;
+    this.#side = side;
+    this.#priorOdds = side * (sideIsGiven ? Infinity : isMounted ? MOUNTED_ODDS : shape.isLayer ? GUESS_ODDS : 0);
+    this.#isHeld = shape.isPlane || sideIsGiven;
+  }
+
+  /** The σ of a link's bias, as far as the tag's ranges have shown it. */
+  get linkErrorM(): number {
+    return this.#evidence.linkErrorM;
+  }
+
+  /** Call after the region has heard of a change in the anchors. `last` is the tag's position, if it is known. */
+  hear(last: Vector | undefined): void {
+    const { shape, side, space } = this.region;
+    if (!space.shape.isLayer) {
+      const wasQuiet = this.#quietRounds > 0;
+      // Anchors that end the site, as those of its ceiling do, have the tag on the side of the rest.
+      const endsSite = shape.isLayer && space.anchors.every((anchor) => side * shape.elevationM(anchor) > -CLEAR_M);
+      const elevationM = last ? shape.elevationM(last) : 0;
+      const sigmaM = Math.max(CLEAR_M, Math.hypot(this.doubt.xM, this.doubt.yM, this.doubt.zM));
+      this.plane = shape;
+      this.#side = side;
+      this.#priorOdds = endsSite ? side * MOUNTED_ODDS : 0;
+      this.#isHeld = shape.isPlane;
+      this.#evidence.restart(oddsOf(elevationM, sigmaM));
+      if (wasQuiet && (shape.isLayer || !last)) this.#quietRounds = 0;
+    }
+    this.#steer();
+  }
+
+  /** Call in place of `look` while an altitude, good to `sigmaM`, shows the side. Returns false if it cannot show it. */
+  follow(position: Vector, sigmaM: number): boolean {
+    const { plane, region } = this;
+    if (!region.height || isWall(plane)) return false;
+    const elevationM = plane.elevationM(away.set(position.x, position.y, region.height.valueM));
+    if (!region.space.sideIsGiven) this.#side = Math.sign(elevationM) || this.#side;
+    this.#isHeld = region.space.sideIsGiven;
+    this.#evidence.restart(oddsOf(elevationM, Math.max(sigmaM, CLEAR_M / 2)) - this.#finitePriorOdds);
+    this.doubt = Doubt.NONE;
+    this.#lookS = -Infinity;
+    this.#openSinceS = Infinity;
+    this.#steer();
+    return true;
+  }
+
+  /** Call after each round's fit. Returns true if the tag is on the other side, and must be found again. */
+  look(links: readonly Link[], position: Vector, offsetM: number, timeS: number): boolean {
+    const { plane } = this;
+    const { space } = this.region;
+    if (plane.isPlane && !this.#isHeld) {
+      this.#isHeld = true;
+      this.#steer();
+    }
+    // Nothing in the ranges could overturn the side of a true ceiling or floor.
+    if (space.isMounted && (plane.isPlane || space.sideIsGiven)) return false;
+    const sinceS = Math.abs(timeS - this.#lookS);
+    if (--this.#quietRounds > 0 && sinceS < QUIET_ROUNDS * LOOK_EVERY_S) return false;
+    if (sinceS < LOOK_EVERY_S) return false;
+    this.#lookS = timeS;
+
+    const hasRival = this.#scan(links, position, offsetM, timeS, sinceS === Infinity ? LOOK_EVERY_S : sinceS);
+    const odds = this.#priorOdds + this.#evidence.odds;
+    const flips = this.#choose(odds, plane.elevationM(position), hasRival);
+    this.#quietRounds = hasRival ? 0 : QUIET_ROUNDS;
+    if (!hasRival) {
+      this.doubt = Doubt.NONE;
+      this.#openSinceS = Infinity;
+    } else if (!flips) {
+      this.#weighDoubt(timeS);
+    }
+    return flips;
+  }
+
+  /** Call once the tag has been found again on the other side. */
+  flipped(position: Vector, timeS: number): void {
+    back.sum(0, this, position, CLEAR_M);
+    front.sum(STEPS, this, position, CLEAR_M);
+    this.#weighDoubt(timeS);
+  }
+
+  /** Call when the tag has been lost, or moved by a search. */
+  lookSoon(): void {
+    this.#quietRounds = 0;
+  }
+
+  /** A short log may end before the warning is due. */
+  finish(): void {
+    if (this.#openSinceS < Infinity) this.#sayOpen();
+  }
+
+  get #finitePriorOdds(): number {
+    return Number.isFinite(this.#priorOdds) ? this.#priorOdds : 0;
+  }
+
+  /** Adds the round to the evidence, and returns whether there is a mirror image to reckon with. */
+  #scan(links: readonly Link[], position: Vector, offsetM: number, timeS: number, elapsedS: number): boolean {
+    const { plane, linkErrorM: linkM } = this;
+    const elevationM = plane.elevationM(position);
+    const stepM = (REACH_SHARE * Math.abs(elevationM) + REACH_M) / STEPS;
+    const errors = { linkM, offsetM, offsetSigmaM: OFFSET_FACTOR * linkM };
+    profile.scan(links, timeS, errors, position, plane.normal, (0.5 - STEPS) * stepM - elevationM, stepM);
+    const nearM = CLEAR_M + SPEED_M_PER_S * Math.max(0, elapsedS - LOOK_EVERY_S);
+    back.sum(0, this, position, nearM);
+    front.sum(STEPS, this, position, nearM);
+
+    const rangeOdds = back.leastCost - front.leastCost + Math.log(front.rangeWeight / back.rangeWeight);
+    const placeOdds = Math.log(front.weight / front.rangeWeight) - Math.log(back.weight / back.rangeWeight);
+    const own = this.#side > 0 ? front : back;
+    const spare = spareCount(links, false);
+    const misfit = spare > 0 ? (2 * Math.max(0, profile.leastCost)) / spare : 1;
+    const look = { rangeOdds, placeOdds, nearShare: own.nearWeight / own.weight, misfit, spare };
+    if (Number.isFinite(rangeOdds + placeOdds + misfit)) this.#evidence.add(look, position, elapsedS);
+
+    const ridgeCost = Math.min(profile.costs[STEPS - 1], profile.costs[STEPS]);
+    const rivalCost = Math.max(back.leastCost, front.leastCost);
+    const ownCost = (elevationM > 0 ? front : back).leastCost;
+    const isAstray = ownCost > GONE_COST && Math.abs(elevationM) > DISTINCT_M;
+    return plane.isLayer || isAstray || (ridgeCost > rivalCost + RIDGE_COST && rivalCost < GONE_COST);
+  }
+
+  /** Sets the side and the barrier. Returns whether the track must change sides. */
+  #choose(odds: number, elevationM: number, hasRival: boolean): boolean {
+    const isClear = Math.abs(elevationM) > CLEAR_M;
+    if (!this.#isHeld) this.#side = Math.sign(elevationM) || this.#side;
+    const lead = this.#side * odds;
+    const flips = hasRival && lead < -FLIP_ODDS && (isClear || this.plane.isPlane);
+    if (flips) this.#side = -this.#side;
+    this.#isHeld = this.plane.isPlane || flips || (hasRival && (isClear || (this.#isHeld && lead > HOLD_ODDS)));
+    this.#steer();
+    return flips;
+  }
+
+  #steer(): void {
+    const { plane, region } = this;
+    const side = this.#side;
+    region.side = region.shape.normal.dot(plane.normal) < 0 ? -side : side;
+    const { barrier } = region;
+    if (!this.#isHeld) region.barrier = null;
+    else if (barrier?.plane !== plane || barrier.side !== side) region.barrier = { plane, side };
+  }
+
+  #weighDoubt(timeS: number): void {
+    const [own, other] = this.#side > 0 ? [front, back] : [back, front];
+    const chance = chanceOf(-this.#side * (this.#priorOdds + this.#evidence.odds));
+    const isMounted = this.#side * this.#priorOdds === MOUNTED_ODDS;
+    const share = Math.max(chance, Math.min(CHANCE_FACTOR * chance, COVERING_SHARE));
+    varianceM2.copy(own.squaresM2).scale(this.plane.isLayer && !isMounted ? 1 - share : 0);
+    if (!isMounted || chance > PLAUSIBLE) varianceM2.add(other.squaresM2, share);
+    const { x, y, z } = varianceM2;
+    this.doubt = Number.isFinite(x + y + z) ? new Doubt(Math.sqrt(x), Math.sqrt(y), Math.sqrt(z)) : Doubt.NONE;
+
+    const isOpen = chance > PLAUSIBLE && other.squaresM2.length() > DISTINCT_M ** 2;
+    this.#openSinceS = isOpen ? Math.min(this.#openSinceS, timeS) : Infinity;
+    if (timeS - this.#openSinceS >= WARN_AFTER_S) this.#sayOpen();
+  }
+
+  #sayOpen(): void {
+    const { tag, plane, region } = this;
+    if (region.space.saidGuess) return;
+    region.space.saidGuess = true;
+    const remedy = isWall(plane)
+      ? "give the room's bounds, or move an anchor well out of that plane"
+      : "give --side, the room's bounds or --altitude, or move an anchor well above or below the others";
+    const problem = `the anchors that tag ${tag} hears are near one plane, and its ranges fit on either side of it`;
+    this.warn({ code: "ambiguous-side", tag, message: `${problem}, so σ covers both; to settle it, ${remedy}` });
+  }
+}
+
+/** The odds that a point is on the side where it seems to be, by the logistic approximation of the normal curve. */
+const oddsOf = (elevationM: number, sigmaM: number): number =>
+  Math.min(Math.max((1.7 * elevationM) / sigmaM, -KNOWN_ODDS), KNOWN_ODDS);
