@@ -15,7 +15,7 @@ const SETTLE_S = 0.3;
 const BIAS_CHANGE_S = 1;
 /**
  * With one spare range, a single poor link looks just like an offset, and nothing shows how large the links' biases
- * are. Their variance is then taken to be this many times greater.
+ * are. The evidence must then be this many times stronger, except under a layer of anchors, where motion tells.
  */
 const UNCHECKED_FACTOR = 2.5;
 /** An offset of this many standard deviations is applied by half. */
@@ -53,9 +53,10 @@ export class CommonOffset {
     for (const { index } of heard) shares[index] += fit.offsetShares[index] * links * elapsedS;
 
     const meanM = this.#sumM / this.#linkSeconds;
-    const varianceM2 = this.#varianceM2(spare);
+    const varianceM2 = this.#varianceM2();
+    const doubtM2 = varianceM2 * (spare === 1 && !this.#isLayer ? UNCHECKED_FACTOR : 1);
     this.estimateM = (meanM * PRIOR_M ** 2) / (PRIOR_M ** 2 + varianceM2);
-    const evidence = meanM ** 2 / (EVIDENCE_SIGMAS ** 2 * varianceM2 * (1 + SETTLE_S / this.#seconds));
+    const evidence = meanM ** 2 / (EVIDENCE_SIGMAS ** 2 * doubtM2 * (1 + SETTLE_S / this.#seconds));
     const odds = evidence * evidence;
     this.supportedM = (this.estimateM * odds) / (1 + odds);
   }
@@ -69,10 +70,10 @@ export class CommonOffset {
    * The links' own biases pose as an offset. Being steady, they average out over links but not over time. Under a
    * layer of anchors they do as the tag moves, since a link's share has one sign here and the other there.
    */
-  #varianceM2(spare: number): number {
+  #varianceM2(): number {
     const shares = this.#biasShares;
     const ofRound = this.#seconds / this.#linkSeconds;
-    if (!this.#isLayer) return LINK_BIAS_M ** 2 * ofRound * (spare === 1 ? UNCHECKED_FACTOR : 1);
+    if (!this.#isLayer) return LINK_BIAS_M ** 2 * ofRound;
     let steady = 0;
     for (let i = 0; i < shares.length; i++) steady += (shares[i] / this.#linkSeconds) ** 2;
     const passingShare = BIAS_CHANGE_S / (BIAS_CHANGE_S + this.#seconds);

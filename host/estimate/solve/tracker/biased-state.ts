@@ -10,10 +10,12 @@ const MAX_LINKS = 32;
 /** The white noise of a DW1000 range, generously. */
 const NOISE_M = 0.05;
 /** The share of a link's bias variance that is the mean of all links; without it a few would take all the weight. */
-const POOLED_SHARE = 0.3;
+const POOLED_SHARE = 0.2;
 /** An innovation of this many standard deviations halves its own weight. Reflections only lengthen, so long is suspect. */
 const LONG_SIGMAS = 1;
 const SHORT_SIGMAS = 2.5;
+/** A range that is marked as obstructed, and is long as well, is the more suspect. */
+const OBSTRUCTED_SIGMAS = 0.7;
 
 export abstract class BiasedState {
   readonly state: Gaussian;
@@ -69,7 +71,8 @@ export abstract class BiasedState {
 
     state.project(row, projection);
     const expectedM2 = row.dot(projection) + noiseM2 * (measurement.obstructed ? OBSTRUCTED_VARIANCE_FACTOR : 1);
-    const sigmas = innovationM > 0 && measurement.errsLong ? LONG_SIGMAS : SHORT_SIGMAS;
+    const longSigmas = measurement.obstructed ? OBSTRUCTED_SIGMAS : LONG_SIGMAS;
+    const sigmas = innovationM > 0 && measurement.errsLong ? longSigmas : SHORT_SIGMAS;
     const varianceM2 = expectedM2 + (innovationM / sigmas) ** 2;
     this.journal?.conditioned(row, projection, innovationM, varianceM2);
     state.condition(projection, innovationM, varianceM2);

@@ -17,8 +17,8 @@ const OUTSIDE_M = 0.5;
 export const UNSEEN_ERROR_M = 0.02;
 /** Nor does the filter average out the links' steady biases, which are about this share of their variance. */
 const STEADY_SHARE = 0.4;
-/** Differences and sums have no scout to show their biases, so they are taken to be of the usual size. */
-const USUAL_BIAS_M = 0.08;
+/** Differences and sums have no scout to show their biases, so they are taken to be those of a clear path. */
+const USUAL_BIAS_M = 0.05;
 /** Near a plane of anchors a bias moves a fix from distances by far less than its slope there suggests. */
 const MOST_NEAR_PLANE_M = 0.25;
 /** The geometry changes little in this time. */

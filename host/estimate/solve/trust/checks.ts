@@ -38,8 +38,9 @@ export class Checks {
     const { method } = this;
     const { position } = method;
     const mirror = this.#mirror;
-    solveRound(method, links, timeS, elapsedS);
     if (elapsedS > MAX_STEP_S) mirror?.lookSoon();
+    else if (this.#firstFix.isTentative) mirror?.retract();
+    solveRound(method, links, timeS, elapsedS);
     if (mirror?.look(links, position, method.offsetM, timeS)) {
       solveRound(method, links, timeS, Infinity);
       mirror.flipped(position, timeS);

@@ -17,6 +17,8 @@ const SPEED_M_PER_S = 2;
 const FURTHEST_M = 1.5;
 /** A wild range moves a fix by up to about its distance from the anchors. This share of that is its σ on each axis. */
 const DISTANCE_SHARE = 1 / 3;
+/** A wild first range is gone from the Kalman bank within this many rounds. */
+const TENTATIVE_ROUNDS = 3;
 /** Tags are seldom further than this outside the box around their anchors. */
 const OUTSIDE_M = 1;
 
@@ -27,9 +29,15 @@ export class FirstFixCheck {
   readonly #last = new Vector().set(NaN, NaN, NaN);
   #lastS = -Infinity;
   #isChecked = false;
+  #uncheckedRounds = 0;
   #hasHeldBack = false;
 
   constructor(private readonly space: Space) {}
+
+  /** Whether the last fix is unchecked, and one of the first few that are. */
+  get isTentative(): boolean {
+    return this.#uncheckedRounds > 0 && this.#uncheckedRounds <= TENTATIVE_ROUNDS;
+  }
 
   /** `links` are those of one fix, with their residuals. */
   check(links: readonly Link[], position: Vector, timeS: number, elapsedS: number): Doubt {
@@ -37,6 +45,7 @@ export class FirstFixCheck {
     if (elapsedS > MAX_STEP_S || position.distanceTo(this.#last) > FURTHEST_M) this.#isChecked = false;
     if (!this.#isChecked && !this.#confirm(links, position, timeS)) return this.#doubt(links, position);
     this.#isChecked = true;
+    this.#uncheckedRounds = 0;
     this.#hasHeldBack = false;
     this.#last.copy(position);
     this.#lastS = timeS;
@@ -62,6 +71,7 @@ export class FirstFixCheck {
 
   /** An unchecked fix in an unlikely place is held back, once, if anchors that were not heard may soon check it. */
   #doubt(links: readonly Link[], position: Vector): Doubt {
+    this.#uncheckedRounds++;
     this.holdsBack = !this.#hasHeldBack && links.length < this.space.anchorCount && this.#isOutside(position);
     this.#hasHeldBack ||= this.holdsBack;
     let squaresM2 = 0;

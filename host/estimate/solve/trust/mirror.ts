@@ -13,8 +13,11 @@ import { placeWeight } from "./place.js";
 import { Profile } from "./profile.js";
 import { SideEvidence } from "./side-evidence.js";
 
+/** Looks are at least this far apart, in time and in rounds, so that they cost little. */
 const LOOK_EVERY_S = 0.25;
-/** Where the anchors are no layer and showed no second place, a look is due only after this many rounds as well. */
+const LOOK_EVERY_ROUNDS = 8;
+/** Where this many spare ranges showed no second place, the next look can wait for more rounds. */
+const AMPLE_SPARE = 4;
 const QUIET_ROUNDS = 50;
 /** Steps on each side of the plane. They reach this far beyond the tag's own distance from it. */
 const STEPS = 16;
@@ -95,7 +98,7 @@ export class Mirror {
   #priorOdds: number;
   #isHeld: boolean;
   #lookS = -Infinity;
-  #quietRounds = 0;
+  #roundsToWait = 0;
   #openSinceS = Infinity;
 
   constructor(
@@ -119,7 +122,6 @@ export class Mirror {
   hear(last: Vector | undefined): void {
     const { shape, side, space } = this.region;
     if (!space.shape.isLayer) {
-      const wasQuiet = this.#quietRounds > 0;
       // Anchors that end the site, as those of its ceiling do, have the tag on the side of the rest.
       const endsSite = shape.isLayer && space.anchors.every((anchor) => side * shape.elevationM(anchor) > -CLEAR_M);
       const elevationM = last ? shape.elevationM(last) : 0;
@@ -129,7 +131,7 @@ export class Mirror {
       this.#priorOdds = endsSite ? side * MOUNTED_ODDS : 0;
       this.#isHeld = shape.isPlane;
       this.#evidence.restart(oddsOf(elevationM, sigmaM));
-      if (wasQuiet && (shape.isLayer || !last)) this.#quietRounds = 0;
+      this.#roundsToWait = shape.isLayer ? 0 : Math.min(this.#roundsToWait, LOOK_EVERY_ROUNDS);
     }
     this.#steer();
   }
@@ -160,14 +162,13 @@ export class Mirror {
     // Nothing in the ranges could overturn the side of a true ceiling or floor.
     if (space.isMounted && (plane.isPlane || space.sideIsGiven)) return false;
     const sinceS = Math.abs(timeS - this.#lookS);
-    if (--this.#quietRounds > 0 && sinceS < QUIET_ROUNDS * LOOK_EVERY_S) return false;
-    if (sinceS < LOOK_EVERY_S) return false;
+    if (--this.#roundsToWait > 0 || sinceS < LOOK_EVERY_S) return false;
     this.#lookS = timeS;
 
     const hasRival = this.#scan(links, position, offsetM, timeS, sinceS === Infinity ? LOOK_EVERY_S : sinceS);
     const odds = this.#priorOdds + this.#evidence.odds;
     const flips = this.#choose(odds, plane.elevationM(position), hasRival);
-    this.#quietRounds = hasRival ? 0 : QUIET_ROUNDS;
+    this.#roundsToWait = !hasRival && spareCount(links, false) >= AMPLE_SPARE ? QUIET_ROUNDS : LOOK_EVERY_ROUNDS;
     if (!hasRival) {
       this.doubt = Doubt.NONE;
       this.#openSinceS = Infinity;
@@ -184,9 +185,18 @@ export class Mirror {
     this.#weighDoubt(timeS);
   }
 
-  /** Call when the tag has been lost, or moved by a search. */
+  /** Call after a gap, in which the tag may have gone anywhere. */
   lookSoon(): void {
-    this.#quietRounds = 0;
+    this.#roundsToWait = 0;
+  }
+
+  /** Call before a round that follows an unchecked fix, whose evidence may have come from a wild range. */
+  retract(): void {
+    this.#evidence.restart(0);
+    this.#isHeld = this.plane.isPlane || this.region.space.sideIsGiven;
+    this.#roundsToWait = 0;
+    this.#lookS = -Infinity;
+    this.#steer();
   }
 
   /** A short log may end before the warning is due. */

@@ -4,7 +4,7 @@ import { dilute } from "../dilution.js";
 import { Doubt } from "../doubt.js";
 import { Vector } from "../linear.js";
 import type { Link } from "../link.js";
-import { spareCount } from "../paired/ties.js";
+import { arePaired, spareCount } from "../paired/ties.js";
 import type { Region } from "../region.js";
 import { causeOf } from "./cause.js";
 import { believedOffsetM, misfitOf, USUAL_M } from "./residuals.js";
@@ -71,7 +71,13 @@ export class MisfitWatch {
     const isAbsurd =
       !(misfitM <= ABSURD_M) ||
       (misfitM > ABSURD_HALF_M && misfitOf(links, excessM, timeS, links.length >> 1) > ABSURD_HALF_M);
-    const isBuried = space.hasFloor && !space.twoD && space.shape.centre.z > POOR_M && position.z < -UNDER_FLOOR_M;
+    // Differences leave the height under a layer of anchors too loose for this.
+    const isBuried =
+      !arePaired(links) &&
+      space.hasFloor &&
+      !space.twoD &&
+      space.shape.centre.z > POOR_M &&
+      position.z < -UNDER_FLOOR_M;
     const isPoor = isAbsurd || isBuried || misfitM > POOR_M;
 
     this.#poorShare += (stepS / MEMORY_S) * (Number(isPoor) - this.#poorShare);
@@ -85,7 +91,8 @@ export class MisfitWatch {
 
     this.#rememberedM = Math.max(this.#rememberedM / (1 + elapsedS / FADE_S), Math.min(misfitM || 0, REMEMBERED_M));
     if (isAbsurd) return Doubt.TOTAL;
-    const excessM2 = Math.max(misfitM, this.#rememberedM) ** 2 - USUAL_M ** 2;
+    // Only the spare share of the errors shows in the residuals. The rest has moved the fix.
+    const excessM2 = ((Math.max(misfitM, this.#rememberedM) ** 2 - USUAL_M ** 2) * links.length) / Math.max(1, spare);
     const uncheckedM = spare <= 1 && Math.abs(offsetM) > USUAL_OFFSET_M ? OFFSET_SHARE * offsetM : 0;
     const errorM2 = Math.max(excessM2, uncheckedM ** 2);
     if (!(errorM2 > 0)) return Doubt.NONE;

@@ -11,6 +11,10 @@ import { arePaired, tiesOf } from "../paired/ties.js";
 
 /** Range errors follow Student's t with about this many degrees of freedom. */
 const FREEDOM = 4;
+/** A wild range may be off by anything, so its cost stops growing at odds of this to the power 2.5, or 1 in 1000. */
+const WILD_RATIO = 16;
+/** Its pull no longer lowers the cost, but a little is kept so that a step can find its way back. */
+const LEAST_WEIGHT = 10;
 /** How fast an indoor tag makes an older range of the round wrong. */
 const SPEED_M_PER_S = 0.5;
 /** Holds the point at its step along the line: far more than any ranges can pull. */
@@ -121,8 +125,9 @@ export class Profile {
       const residualM = link.filteredM - offsetM - sign * unknownM - distanceFrom(link.anchor, point, false, gradient);
       const ownM2 = linkM ** 2 + link.varianceM2 + (SPEED_M_PER_S * (this.#timeS - link.timeS)) ** 2;
       const scaleM2 = FREEDOM * ownM2 * (link.range.obstructed ? OBSTRUCTED_VARIANCE_FACTOR : 1);
-      const weight = (FREEDOM + 1) / (scaleM2 + residualM ** 2);
-      product *= 1 + residualM ** 2 / scaleM2;
+      const ratio = 1 + residualM ** 2 / scaleM2;
+      const weight = ratio < WILD_RATIO ? (FREEDOM + 1) / (scaleM2 * ratio) : LEAST_WEIGHT / ratio;
+      product *= Math.min(ratio, WILD_RATIO);
       equations.information.addOuter(gradient, weight);
       equations.pull.add(gradient, weight * residualM);
       coupling.add(gradient, sign * weight);
@@ -133,8 +138,7 @@ export class Profile {
     group.pullM = pull * group.varianceM2;
     equations.information.addOuter(coupling, -group.varianceM2);
     equations.pull.add(coupling, -group.pullM);
-    const logarithm = Math.log(Math.min(product, Number.MAX_VALUE));
-    return ((FREEDOM + 1) * logarithm + priorInformation * unknownM ** 2 - pull * group.pullM) / 2;
+    return ((FREEDOM + 1) * Math.log(product) + priorInformation * unknownM ** 2 - pull * group.pullM) / 2;
   }
 }
 
