@@ -8,6 +8,9 @@ import { ticksToUus, uusToTicks } from "../ranging/time";
 import { forgetRate, isRateKnown, learnRate, rate } from "./tag-clock";
 import { isOlderThan, turnOf } from "./turns";
 
+/** A tag that has been out of reach for longer learns the rate again, since its crystal may have warmed or cooled. */
+const RATE_KEEPS_CYCLES = 20;
+
 /** Other events use the mailbox's message, so the round is gathered here. */
 const message = changetype<ArrivalsMessage>(memory.data(ArrivalsMessage.SIZE + MAX_ARRIVALS * Arrival.SIZE, 8));
 let count = 0;
@@ -55,7 +58,7 @@ function addArrival(beacon: Beacon, aheadTicks: u32, delayTicks: f32): void {
 }
 
 export function tagReceive(beacon: Beacon): void {
-  if (beacon.epoch != epoch) {
+  if (beacon.epoch != epoch || isOlderThan(epochHeardTicks, RATE_KEEPS_CYCLES)) {
     // While two references sort themselves out, the tag keeps to the one that it has.
     if (epoch != 0 && !isOlderThan(epochHeardTicks, 1)) return;
     epoch = beacon.epoch;

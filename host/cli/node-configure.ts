@@ -40,7 +40,7 @@ async function configureByRadio(
   flags: ConfigureFlags,
 ): Promise<void> {
   const from = flags.from === undefined ? undefined : networkOf(await readUnsurveyedSite(flags.from, printWarning));
-  warnOfUnloaded(site, chooseSettings(site, { id: site.anchors[0].id }), printWarning);
+  warnOfUnloaded(site, chooseSettings(site, { id: [...site.anchors, ...site.tags][0]?.id }), printWarning);
   await withBoard(
     connectorFor(flags.port, baudRatesFrom(site.ranging.baud)),
     { timeoutS: flags.timeout },

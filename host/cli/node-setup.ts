@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../base/errors.js";
+import { Family } from "../base/layout/index.js";
 import { counted } from "../base/numbers.js";
 import { describeNode } from "../boards/listing.js";
 import { baudRatesFrom } from "../boards/port/baud.js";
@@ -10,6 +11,7 @@ import { type Image, readImage } from "../boards/usb/image.js";
 import { onceThere, pileFor } from "../boards/usb/pile.js";
 import { readKey } from "../files/key.js";
 import { readUnsurveyedSite } from "../files/site.js";
+import { familyOfSite } from "../site/family.js";
 import type { NodeSettings } from "../site/node-settings.js";
 import type { UnsurveyedSite } from "../site/schema.js";
 import { isOnAir } from "../wire/status.js";
@@ -108,7 +110,11 @@ async function setup(flags: SetupFlags): Promise<void> {
       `${job.done.size} of ${counted(pile.length, "board")} done; for the rest, run this again with --nodes ${left.map(({ id }) => id).join(",")}`,
     );
   }
-  console.error(`Set up ${counted(pile.length, "board")}. Next, mount the anchors, and run "uwbloc survey".`);
+  const next =
+    familyOfSite(site) === Family.TwoWay
+      ? 'mount the anchors, and run "uwbloc survey"'
+      : 'mount the boards, and run "uwbloc track"';
+  console.error(`Set up ${counted(pile.length, "board")}. Next, ${next}.`);
 }
 
 export function addNodeSetupCommand(node: Command): void {

@@ -118,7 +118,7 @@ export async function loadSolveOptions(flags: SolveFlags, mayLackAnchors = false
     ? ofSite.anchors
     : path === undefined
       ? []
-      : await readAnchors(path, printWarning, { twoD: flags["2d"] === true });
+      : await readAnchors(path, printWarning, { twoD: flags["2d"] === true, mayBeEmpty: relative });
   const calibration = await addCalibrationFiles(site?.calibration ?? { paths: [] }, flags.calibration);
   const options = {
     ...ofSite,

@@ -62,7 +62,11 @@ function findLayout(head: Buffer, isWhole: boolean): AnchorsLayout | undefined {
 }
 
 /** Reads a table of `anchor,x_m,y_m,z_m`. With no ids, the rows count from 0. With `twoD`, z may be left out. */
-export async function readAnchors(path: string, warn: Warn = () => {}, { twoD = false } = {}): Promise<Anchor[]> {
+export async function readAnchors(
+  path: string,
+  warn: Warn = () => {},
+  { twoD = false, mayBeEmpty = false } = {},
+): Promise<Anchor[]> {
   const { found: layout = { columns: [ID, X, Y, Z] }, input } = await recognise(openInput(path), findLayout, warn);
   const [id, z] = [
     [ID, OTHER_ID],
@@ -87,7 +91,7 @@ export async function readAnchors(path: string, warn: Warn = () => {}, { twoD = 
     return id ? anchor : { ...anchor, isUnnamed: true };
   }
   const noHeaderAdvice = ". The header is a line above the rows that names their columns";
-  const anchors = await readWholeTable(input, { ...layout, noHeaderAdvice, isLog: false, parse }, warn);
+  const anchors = await readWholeTable(input, { ...layout, noHeaderAdvice, mayBeEmpty, isLog: false, parse }, warn);
   const spacingM = medianSpacingM(anchors);
   if (!hasUnit && spacingM > MAX_UNITLESS_SPACING_M) {
     throw new InputError(

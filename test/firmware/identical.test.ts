@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, it, vi } from "vitest";
+import { familyOf } from "../../host/base/families.js";
 import { CoreEvent, CoreOutput, Mailbox, Role } from "../../host/base/layout/index.js";
 import { builtInCoreBytes } from "../../host/core/module.js";
 import { surveyOver } from "../estimate/survey/support.js";
@@ -42,16 +43,20 @@ it.each([
   { round: "broadcast", scheme: "single-sided", bank: "thesis", bias: "level" },
   { round: "pairwise", scheme: "double-sided", bank: "thesis", bias: "thesis" },
   { round: "pairwise", scheme: "single-sided", bank: "default", bias: "level", drift: { m_per_c: 0.002 } },
-])("gives the same bits on ARM as in Node: $round, $scheme, $bank bank", (ranging) => {
+  { scheme: "passive" },
+  { scheme: "peers" },
+])("gives the same bits on ARM as in Node: %j", (ranging) => {
   const scenario = { tags: 2, ranging: { ...ranging, rate_hz: 30 }, simulation: { loss: 0.15 } };
   const { cores, ranges } = record(scenario, 1.5);
   expect(ranges.length).toBeGreaterThan(100);
   const roles = cores.map((events) => Mailbox.decode(events[0].before).settings.role);
-  expect(new Set(roles)).toEqual(new Set([Role.Tag, Role.Anchor, Role.Listener]));
+  expect(new Set(roles)).toEqual(
+    new Set([Role.Tag, Role.Anchor, ...(ranging.scheme === "passive" ? [] : [Role.Listener])]),
+  );
   expect(new Set(cores.flat().map(({ event }) => event))).toEqual(new Set(Object.values(CoreEvent)));
 
   for (const [core, events] of cores.entries()) {
-    expect(runtime.load(builtInCoreBytes())).toBe("None");
+    expect(runtime.load(builtInCoreBytes(familyOf(Mailbox.decode(events[0].before).settings)))).toBe("None");
     const at = runtime.mailboxAddress;
     const firstDifference = events.findIndex(({ event, before, after }) => {
       // The output is never given: all of it must come from this core's own work.

@@ -4,6 +4,7 @@ import { distanceM } from "../../host/base/numbers.js";
 import { airTimeS } from "../../host/base/radio/mode.js";
 import { chooseSettings } from "../../host/boards/usb/configure.js";
 import { lab } from "../../host/sim/built-in.js";
+import { Crystal } from "../../host/sim/clock.js";
 import { Random } from "../../host/sim/random.js";
 import { nodeSettings } from "../../host/site/node-settings.js";
 import { makePlan } from "../../host/site/plan/plan.js";
@@ -56,6 +57,18 @@ it("corrects for the tag's clock, which gains 48 m on the anchors' in a round", 
   const byAnchor = groupBy(differences, ({ anchor }) => anchor);
   expect(byAnchor.size).toBe(7);
   for (const each of byAnchor.values()) expect(Math.abs(mean(errorsOf(each)))).toBeLessThan(0.04);
+});
+
+it("learns its clock's rate again after a time out of reach", () => {
+  const simulation = settled(passive(8, 1, { ranging: { rate_hz: 50 } }), 1);
+  const { conditions } = simulation.world.air;
+  const tag = simulation.board("101");
+  conditions.outOfReach = simulation.world.boards.map((board) => [board, tag]).filter(([board]) => board !== tag);
+  simulation.advanceTo(2);
+  // One part in a million, as a few degrees make, is 1.2 m in a round.
+  tag.crystal = new Crystal((tag.crystal.rate - 1) * 1e6 + 1);
+  conditions.outOfReach = [];
+  expect(largest(errorsOf(differencesOver(simulation, 0.3)))).toBeLessThan(WRONG_M);
 });
 
 describe("a tag that the site does not list", () => {

@@ -12,11 +12,13 @@ export function pileFor(site: UnsurveyedSite, only?: readonly string[]): NodeSet
   const ids = [...site.anchors, ...site.tags].map(({ id }) => id);
   let listenerId = DEFAULT_LISTENER_ID;
   while (ids.includes(String(listenerId))) listenerId++;
-  const all = [...ids, String(listenerId)];
+  // Nothing that a passive tag measures goes on the air.
+  const hasListener = site.ranging.scheme !== "passive";
+  const all = hasListener ? [...ids, String(listenerId)] : ids;
   const stranger = only?.find((id) => !all.includes(id));
   if (stranger !== undefined) {
     throw new InputError(
-      `the site has no board with id ${stranger}; it has ${ids.join(", ")} and the listener, ${listenerId}`,
+      `the site has no board with id ${stranger}; it has ${ids.join(", ")}${hasListener ? ` and the listener, ${listenerId}` : ""}`,
     );
   }
   return all

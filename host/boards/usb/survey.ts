@@ -82,7 +82,7 @@ export async function gatherSurveyRanges(connect: Connect, options: GatherOption
       if (decoder.latestS > (latest?.timeS ?? startS) + GIVE_UP_AFTER_S) {
         throw new InputError(
           `no anchor ranged with another in ${GIVE_UP_AFTER_S} s; check that they are on and configured for this ` +
-            `site, with two-way ranging and not TDoA, and that the board on ${board.port} reports over USB`,
+            `site, with ranging.scheme double-sided or single-sided, and that the board on ${board.port} reports over USB`,
         );
       }
       options.progress?.("Ranging between the anchors", shareDone());

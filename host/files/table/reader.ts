@@ -34,6 +34,8 @@ export interface TableFormat<Item> extends TableHints {
   columns: readonly Column[];
   /** Written as time passes, so its last line may be cut short. */
   isLog: boolean;
+  /** Whether a header with no rows is a table too. */
+  mayBeEmpty?: boolean;
   /** Its rows may have more or fewer cells than its header. */
   isRagged?: boolean;
   /** The first line that may be its header, counted from 1, where a title above could pass for one. */
@@ -108,7 +110,8 @@ class TableParser<Item> {
   finish(): void {
     if (this.#openRow !== undefined) throw this.#errorAt(this.#lineNumber, "a quote is never closed");
     if (!this.#section) throw this.#noHeaderError();
-    if (!this.#hasRows) throw new InputError(`${this.name} has a header but no rows of data`);
+    if (!this.#hasRows && !this.format.mayBeEmpty)
+      throw new InputError(`${this.name} has a header but no rows of data`);
   }
 
   #parseLine(line: string, mayBeCut: boolean): Item | undefined {
