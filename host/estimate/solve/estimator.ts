@@ -4,9 +4,11 @@ import type { Estimator } from "../../base/pipeline.js";
 import { isObstructed } from "../../base/radio/obstruction.js";
 import { isPaired } from "../../base/range-kind.js";
 import { isSample } from "../../base/readings.js";
-import type { Anchor, Fix, Range, Reading, Sample, Warn, Warning } from "../../base/types.js";
+import type { Anchor, Fix, Point, Range, Reading, Sample, Warn, Warning } from "../../base/types.js";
 import { Banks } from "../../core/bank.js";
 import { RelativeEstimator } from "../relative/estimator.js";
+import { FusedMethod } from "../fusion/fused-method.js";
+import type { FusionSetting } from "../fusion/fusion.js";
 import { DisagreementWatch } from "./disagreement.js";
 import { isWithheld } from "./doubt.js";
 import { FilteredMethod } from "./filtered.js";
@@ -19,8 +21,6 @@ import { TagRounds } from "./rounds.js";
 import { TagSolver } from "./tag-solver.js";
 import { ThesisMethod } from "./thesis.js";
 import { LookAhead } from "./tracker/look-ahead.js";
-import { SmootherMethod } from "./tracker/smoother.js";
-import { TrackerMethod } from "./tracker/tracker.js";
 
 export const METHODS = ["filtered", "tracker", "smoother", "thesis"] as const;
 export type MethodName = (typeof METHODS)[number];
@@ -33,6 +33,8 @@ export interface SolveOptions extends RegionOptions {
   core?: WebAssembly.Module;
   /** The ranges are between moving nodes. `anchors` are those whose positions are known, and may be none. */
   relative?: boolean;
+  /** By tag, where its antenna is from its IMU, along the IMU's axes. Default: at the IMU. */
+  antennaOffsets?: ReadonlyMap<string, Point>;
   warn?: Warn;
 }
 
@@ -44,7 +46,7 @@ interface Recipe {
   robust: boolean;
   /** Why it takes no differences or sums, if it does not. */
   refusal?: string;
-  create(region: Region, lookAhead: LookAhead): Method;
+  create(region: Region, setting: FusionSetting, lookAhead: LookAhead): Method;
 }
 
 /** The tracker and the smoother use the bank only to find the tag and to check on the anchors. */
@@ -57,8 +59,8 @@ const RECIPES: Record<MethodName, Recipe> = {
     robust: true,
     create: (region) => new FilteredMethod(region),
   },
-  tracker: { ...TRACKING, create: (region) => new TrackerMethod(region) },
-  smoother: { ...TRACKING, create: (region, lookAhead) => new SmootherMethod(region, lookAhead) },
+  tracker: { ...TRACKING, create: (region, setting) => new FusedMethod(region, setting) },
+  smoother: { ...TRACKING, create: (region, setting, lookAhead) => new FusedMethod(region, setting, lookAhead) },
   thesis: {
     bankKind: BankKind.ThesisSingle,
     trustsAnchors: false,
@@ -100,7 +102,7 @@ class RoundEstimator implements Estimator {
   readonly #lookAhead = new LookAhead();
 
   constructor(
-    options: SolveOptions,
+    private readonly options: SolveOptions,
     private readonly recipe: Recipe,
     private readonly warn: Warn,
   ) {
@@ -169,7 +171,8 @@ class RoundEstimator implements Estimator {
   }
 
   #createRounds(tag: string, kind: Tag["kind"]): Tag["rounds"] {
-    const create = (region: Region): Method => this.recipe.create(region, this.#lookAhead);
+    const setting = { tag, warn: this.warn, antenna: this.options.antennaOffsets?.get(tag) };
+    const create = (region: Region): Method => this.recipe.create(region, setting, this.#lookAhead);
     const solver = new TagSolver(tag, this.#space, create, this.warn, this.#watch);
     if (kind === "distance") return new TagRounds(this.#anchors, solver);
     if (this.recipe.refusal) throw new InputError(`cannot solve ${kind}s: ${this.recipe.refusal}`);

@@ -6,7 +6,7 @@ import { Gaussian, SparseRow } from "./gaussian.js";
 import { LinkBias } from "./link-bias.js";
 
 /** The work grows with the square of this. With more anchors, the one heard longest ago gives up its state. */
-const MAX_LINKS = 32;
+export const MAX_LINKS = 32;
 /** The white noise of a DW1000 range, generously. */
 const NOISE_M = 0.05;
 /** The share of a link's bias variance that is the mean of all links; without it a few would take all the weight. */
@@ -17,6 +17,9 @@ const SHORT_SIGMAS = 2.5;
 /** A range that is marked as obstructed, and is long as well, is the more suspect. */
 const OBSTRUCTED_SIGMAS = 0.7;
 
+/** The degrees of freedom of the heavy-tailed errors by which filters are compared. */
+const TAIL = 4;
+
 export abstract class BiasedState {
   readonly state: Gaussian;
   /** Is told of every linear step that the filter takes, so that it can retrace them. */
@@ -25,7 +28,7 @@ export abstract class BiasedState {
   protected readonly row = new SparseRow();
   /** Of the last measurement: its innovation, and the variance of that before and after the robust update's share. */
   protected innovationM = 0;
-  protected expectedM2 = 0;
+  #expectedM2 = 0;
   protected varianceM2 = 0;
   /** The time of the latest measurement. */
   protected heardS = 0;
@@ -41,6 +44,11 @@ export abstract class BiasedState {
     this.state = new Gaussian(motionStates + Math.min(anchorCount, MAX_LINKS));
     this.state.size = motionStates;
     this.#projection = new Float64Array(this.state.capacity);
+  }
+
+  /** The logarithm of how well the last measurement was foretold, less a constant. */
+  get lastEvidence(): number {
+    return -(TAIL * Math.log1p(this.innovationM ** 2 / (TAIL * this.#expectedM2)) + Math.log(this.#expectedM2)) / 2;
   }
 
   /** A link's bias is brought up to date only when it is heard, which comes to the same and is quicker. */
@@ -77,7 +85,7 @@ export abstract class BiasedState {
     this.journal?.conditioned(row, projection, innovationM, varianceM2);
     state.condition(projection, innovationM, varianceM2);
     this.innovationM = innovationM;
-    this.expectedM2 = expectedM2;
+    this.#expectedM2 = expectedM2;
     this.varianceM2 = varianceM2;
     for (let k = 0; k < row.length; k++) {
       const at = row.states[k];

@@ -55,11 +55,14 @@ export class TrackerMethod implements Method {
   }
 
   observeBlink(links: readonly Link[], timeS: number): void {
+    for (const contrast of this.contrastsOf(links, timeS)) this.observe(contrast);
+  }
+
+  /** What a blink measures. Nothing, while the tag is lost. */
+  contrastsOf(links: readonly Link[], timeS: number): Measurement[] {
     const sinceS = timeS - this.#fixTimeS;
-    if (Math.abs(sinceS) > LOST_AFTER_S) return;
-    for (const contrast of contrastsOf(links, push.copy(this.position).add(this.velocity, sinceS), timeS)) {
-      this.observe(contrast);
-    }
+    if (Math.abs(sinceS) > LOST_AFTER_S) return [];
+    return contrastsOf(links, push.copy(this.position).add(this.velocity, sinceS), timeS);
   }
 
   solve(links: readonly Link[], timeS: number, elapsedS: number): void {
