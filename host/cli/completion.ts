@@ -26,15 +26,20 @@ function wantsPath(program: Command, words: readonly string[]): boolean {
   return command.registeredArguments.some(({ argChoices }) => !argChoices);
 }
 
-/** Prints what could stand for the last word. Every command of `program` must be defined. */
+/** Prints what could stand for the last word. The command that they name must be defined. */
 export function complete(program: Command, words: string[]): void {
-  if (wantsPath(program, words)) console.log(`:${ShellCompDirective.ShellCompDirectiveDefault}`);
-  else addCompletion(program, { completionCommandName: "completion" }).parse(words);
+  if (wantsPath(program, words)) return console.log(`:${ShellCompDirective.ShellCompDirectiveDefault}`);
+  const completion = addCompletion(program);
+  // The library adds this to the program, but it is no command for people.
+  completion.commands.delete("complete");
+  completion.parse(words);
 }
 
 export function define(command: Command): void {
   command.addArgument(new Argument("<shell>").choices(SHELLS)).action((shell: string) => {
+    if (shell === "bash") console.log("{");
     script(shell, "uwbloc", "uwbloc");
-    if (shell === "bash") console.log(BASH_ADDITION);
+    // The script's read-only constants would complain each time that ~/.bashrc is read again.
+    if (shell === "bash") console.log(`${BASH_ADDITION}\n} 2>/dev/null`);
   });
 }

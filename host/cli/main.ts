@@ -15,10 +15,11 @@ const EXIT_USAGE = 2;
 const program = new Command("uwbloc").description(PACKAGE.description).version(PACKAGE.version).exitOverride();
 program.configureOutput({ outputError: (text, write) => write(hidePasswords(text)) });
 
-const named = process.argv.slice(2).find((word) => word !== "help" && !word.startsWith("-"));
-// The shell asks so at each Tab; it is no command for people.
+// The shell asks so at each Tab.
 const isCompleting = process.argv[2] === "complete" && process.argv[3] === "--";
-await addCommands(program, (name) => name === named || isCompleting);
+const words = process.argv.slice(isCompleting ? 4 : 2);
+const named = words.find((word) => word !== "help" && !word.startsWith("-"));
+await addCommands(program, (name) => name === named);
 
 // A reader such as `head` may close the pipe once it has seen enough.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
@@ -31,7 +32,7 @@ process.on("exit", endProgress);
 
 try {
   showProgress("Working");
-  if (isCompleting) (await import("./completion.js")).complete(program, process.argv.slice(4));
+  if (isCompleting) (await import("./completion.js")).complete(program, words);
   else await program.parseAsync();
 } catch (error) {
   endProgress();

@@ -1,7 +1,7 @@
 /** Puts measured values into a site file. Only their own characters change, so comments and layout stay as they are. */
 import { isUtf8 } from "node:buffer";
 import { accessSync, constants, existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
-import { dirname, relative, sep } from "node:path";
+import { dirname, relative, resolve, sep } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { type Document, isMap, isScalar, isSeq, type Pair, type ParsedNode, parseDocument } from "yaml";
 import { InputError, UsageError } from "../base/errors.js";
@@ -166,7 +166,10 @@ export function nameCalibrationInSite(path: string, calibrationPath: string): Pr
   );
   function plan(text: string, document: Document.Parsed): Edit {
     const content = document.toJS() as { calibration?: string | string[] };
-    const expected = { ...content, calibration: [content.calibration ?? [], name].flat() };
+    const names = [content.calibration ?? []].flat();
+    const isLast = names.length > 0 && resolve(dirname(path), names[names.length - 1]) === resolve(calibrationPath);
+    if (isLast) return { splices: [], expected: content };
+    const expected = { ...content, calibration: [...names, name] };
     const old = document.get("calibration", true) as ParsedNode | undefined;
     const newline = newlineOf(text);
     const spliced = (splice: Splice): Edit => ({ splices: [splice], expected });

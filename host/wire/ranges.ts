@@ -232,7 +232,7 @@ export class RangeDecoder {
     this.#warn({
       code: "uncalibrated",
       [role]: id,
-      message: `${role} ${id}${qualifier} uses the typical antenna delay; for the best accuracy, run "uwbloc calibrate delays" and load the result onto the boards`,
+      message: `${role} ${id}${qualifier} uses the typical antenna delay; for the best accuracy, run "uwbloc calibrate delays" with --save, or load its result onto the boards`,
     });
   }
 

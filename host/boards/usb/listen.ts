@@ -1,7 +1,8 @@
 /** Gathers a short stretch of a running site's ranges. */
+import { InputError } from "../../base/errors.js";
 import type { Range, Warn } from "../../base/types.js";
 import { RangeDecoder } from "../../wire/ranges.js";
-import { isOnAir } from "../../wire/status.js";
+import { findFaults } from "../../wire/status.js";
 import type { Connect } from "../port/connection.js";
 import { withBoard } from "./client.js";
 
@@ -32,9 +33,12 @@ export async function listenToRanges(connect: Connect, options: ListenOptions): 
   await withBoard(connect, { timeoutS: options.timeoutS, receive }, async (board) => {
     let startS: number | undefined;
     for (let share = 0; share < 1;) {
-      // A board that has gone silent will not answer either, and that error says why.
-      if (!(await board.next(() => true))) await board.getStatus();
-      if (decoder.status && !isOnAir(decoder.status)) return;
+      const { latestS } = decoder;
+      if (!(await board.next(() => decoder.latestS > latestS))) {
+        // Its time stands still. If the board does not even answer, that error says more.
+        const [fault] = findFaults(await board.getStatus());
+        throw new InputError(`the board on ${board.port} is not ranging${fault ? `: ${fault.message}` : ""}`);
+      }
       if (decoder.health) startS ??= decoder.latestS;
       share = Math.max(wantedCount / ENOUGH_RANGES, startS === undefined ? 0 : (decoder.latestS - startS) / LONGEST_S);
       options.progress(share);
