@@ -1,4 +1,5 @@
 import type { Anchor, AutopilotStatus, Fix, Origin, Range, Warn } from "../base/types.js";
+import type { Address } from "./address.js";
 import type { Outbox } from "./outbox.js";
 
 /** What a destination is told about the job. */
@@ -12,6 +13,8 @@ export interface Setting {
   hasVelocity?: boolean;
   /** Whether an IMU may be fused. */
   hasAttitude?: boolean;
+  /** Whether the positions are in a frame that follows a group of tags, and not the room. */
+  isUnanchored?: boolean;
   /** The tags to expect, where the site file or a flag lists them. */
   tags?: readonly string[];
   warn: Warn;
@@ -19,6 +22,16 @@ export interface Setting {
   say?(line: string): void;
   /** Is told often how each autopilot stands. */
   showAutopilot?(status: AutopilotStatus): void;
+}
+
+/** What every way to an autopilot refuses. */
+export function checkFitToFly(address: Address, { isUnanchored, hasAttitude }: Setting, sendsYaw: boolean): void {
+  if (isUnanchored) {
+    throw address.mistake(
+      "with --relative and fewer than 3 anchors, the axes follow the group, so nothing can fly on them",
+    );
+  }
+  if (sendsYaw && !hasAttitude) throw address.mistake("yaw=uwb needs an IMU; add --imu");
 }
 
 /** One `--to`. No call waits for the receiver. */

@@ -226,6 +226,19 @@ describe.concurrent("the autopilot's use of the position", () => {
     expect(admitted.map(([timeS]) => timeS)).toEqual([0, 0.05, 2.16, 2.2]);
   });
 
+  it("does not begin with a fix that nothing has checked", () => {
+    const probation = new Probation();
+    expect([1.5, 0.1].map((sigmaXM, round) => probation.admits(fixAt(1, 0, 1, { sigmaXM }), round / 40))).toEqual([
+      false,
+      true,
+    ]);
+  });
+
+  it("is refused in axes that follow a group of tags", async () => {
+    const prepared = prepareDestinations([new Address("mavlink://127.0.0.1:9")], { isUnanchored: true });
+    await expect(prepared).rejects.toThrow(/axes follow the group/);
+  });
+
   it("ends with the ranges, though an IMU carries the fix on", async ({ onTestFinished }) => {
     const { autopilot, job, reaches } = await fly(onTestFinished);
     await reaches("using");

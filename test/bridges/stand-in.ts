@@ -39,6 +39,7 @@ export class StandIn {
   /** Every message that it has heard, with its sender's `header`. */
   heard = [];
   bootedAtS = nowS() - 100;
+  pace = 1;
   write = () => {};
   #sequence = 1;
   #streaming = new Map();
@@ -58,7 +59,7 @@ export class StandIn {
     return this.all(...POSITIONS);
   }
   get bootS() {
-    return nowS() - this.bootedAtS;
+    return this.pace * (nowS() - this.bootedAtS);
   }
 
   send(kind, fields, component = 1) {

@@ -46,6 +46,11 @@ describe.concurrent("a tag that follows a vehicle", () => {
     expect(simulation.board("101").positionAt(3)).toEqual({ xM: 4, yM: 3, zM: 0.2 });
   });
 
+  it("warns of a vehicle whose clock does not keep real time", async ({ onTestFinished }) => {
+    const { says } = await follow(onTestFinished, { pace: 3 });
+    await says(/runs at [23]\.\d+ times real time/);
+  });
+
   it("keeps its past, and coasts only briefly", () => {
     const path = new ReportedPath({ xM: 0, yM: 0, zM: 0 });
     path.report(1, { xM: 1, yM: 0, zM: 0 }, { xM: 2, yM: 0, zM: 0 });

@@ -74,9 +74,19 @@ export async function flySquare(station: GroundStation, room: Room, say: (line: 
       () => station.goTo(target),
     );
     await wait(SETTLING_S);
+    let worst = target;
     let worstM = 0;
-    await wait(HOLDING_S, () => (worstM = Math.max(worstM, apartM(truePlace(station, room), target))));
-    say(`corner ${corner.join(", ")}: truly within ${(worstM * 100).toFixed(1)} cm`);
+    const startMs = performance.now();
+    await wait(HOLDING_S, () => {
+      const place = truePlace(station, room);
+      if (!(apartM(place, target) <= worstM)) [worst, worstM] = [place, apartM(place, target)];
+    });
+    const [cm, highCm] = [worstM, target[2] - worst[2]].map((m) => (m * 100).toFixed(1));
+    // A SITL that falls behind real time sees every velocity as too low.
+    const pace = (HOLDING_S * 1000) / (performance.now() - startMs);
+    say(
+      `corner ${corner.join(", ")}: truly within ${cm} cm, ${highCm} cm of it upwards; SITL at ${pace.toFixed(2)} of real time`,
+    );
     errorsM.push(worstM);
   }
 

@@ -5,7 +5,7 @@ import type { Fix } from "../../base/types.js";
 import { BITS_PER_SERIAL_BYTE } from "../../site/schedule.js";
 import type { Address } from "../address.js";
 import { nowS } from "../clock.js";
-import type { Destination, OpenDestination, Setting } from "../destination.js";
+import { checkFitToFly, type Destination, type OpenDestination, type Setting } from "../destination.js";
 import { YawGate } from "../yaw-gate.js";
 import { frameBytes, type Packet } from "./codec.js";
 import { toNed } from "./frames.js";
@@ -164,7 +164,7 @@ export function prepareMavlink(address: Address, setting: Setting): OpenDestinat
   const options = feedOptionsOf(address);
   const { rateHz, isOdometry } = options;
   if (isOdometry && !setting.hasVelocity) throw address.mistake("odometry needs a velocity; add --method tracker");
-  if (options.sendsYaw && !setting.hasAttitude) throw address.mistake("yaw=uwb needs an IMU; add --imu");
+  checkFitToFly(address, setting, options.sendsYaw);
   if (address.serialPath) {
     const baud = baudOf(address);
     const bytes = frameBytes(isOdometry ? common.Odometry : common.VisionPositionEstimate);

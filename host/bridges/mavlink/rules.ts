@@ -69,7 +69,7 @@ export class Probation {
     const isBorneOut = ++this.#run.count >= PROBATION_FIXES && hasServed;
     // The allowance for speed grows while fixes are held back, and must not let a jump through unproven.
     const admitted = this.#admitted && { ...this.#admitted, timeS: Math.max(this.#admitted.timeS, timeS - gapS) };
-    const followsOn = !admitted || (!isJump(admitted, next) && timeS - (this.#admitted?.timeS ?? 0) <= OUTAGE_S);
+    const followsOn = admitted ? !isJump(admitted, next) && timeS - (this.#admitted?.timeS ?? 0) <= OUTAGE_S : isSure;
     if (!isBorneOut && !followsOn) return false;
     this.#admitted = next;
     return true;

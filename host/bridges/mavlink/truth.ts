@@ -17,6 +17,30 @@ export interface TrueState {
   velocityMPerS: Ned;
 }
 
+/** The autopilot's clock is compared with this computer's over this long, and may be off by this share. */
+const PACE_SPAN_S = 5;
+const PACE_TOLERANCE = 0.15;
+
+/** The radios are simulated in real time, so a vehicle on another clock is told wrong velocities and delays. */
+function watchPace(link: AutopilotLink, warn: Warn): void {
+  let from: { bootS: number; localS: number } | undefined;
+  let hasWarned = false;
+  link.on("start", () => (from = undefined));
+  link.receive(common.TimeSync, ({ tc1 }, localS) => {
+    if (tc1 <= 0n || hasWarned) return;
+    const bootS = Number(tc1) / 1e9;
+    from ??= { bootS, localS };
+    if (localS - from.localS < PACE_SPAN_S) return;
+    const pace = (bootS - from.bootS) / (localS - from.localS);
+    from = { bootS, localS };
+    hasWarned = Math.abs(pace - 1) > PACE_TOLERANCE;
+    const message =
+      `the vehicle on ${link.address.name} runs at ${pace.toFixed(2)} times real time, so it will fly worse than it should; ` +
+      "keep SITL's speed-up at 1, and close other programs";
+    if (hasWarned) warn({ code: "follow-pace", message });
+  });
+}
+
 export function hearTruth(link: AutopilotLink, warn: Warn, hear: (state: TrueState) => void): void {
   let first: Origin | undefined;
   let heardAtS = nowS();
@@ -35,6 +59,7 @@ export function hearTruth(link: AutopilotLink, warn: Warn, hear: (state: TrueSta
     hear({ offsetM: offsetFrom(first, place), velocityMPerS });
   }
 
+  watchPace(link, warn);
   link.request(common.SimState, RATE_HZ, "ArduPilot");
   link.request(common.HilStateQuaternion, RATE_HZ, "PX4");
   // Its `lat` and `lon` are floats, which hold a place only to some decimetres.

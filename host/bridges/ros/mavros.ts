@@ -3,7 +3,7 @@ import { aboutZ, product, rotated } from "../../base/rotation.js";
 import type { Fix, Quaternion } from "../../base/types.js";
 import type { Address } from "../address.js";
 import { nowS } from "../clock.js";
-import type { Setting } from "../destination.js";
+import { checkFitToFly, type Setting } from "../destination.js";
 import { radians } from "../mavlink/frames.js";
 import { Probation, STALE_AFTER_S } from "../mavlink/rules.js";
 import { YawGate } from "../yaw-gate.js";
@@ -21,7 +21,7 @@ export function mavrosFilter(address: Address, topic: string | undefined, settin
       throw address.mistake("yaw is only for a topic of MAVROS; other topics get every attitude");
     return undefined;
   }
-  if (sendsYaw && !setting.hasAttitude) throw address.mistake("yaw=uwb needs an IMU; add --imu");
+  checkFitToFly(address, setting, sendsYaw);
   const [probation, yaw] = [new Probation(), new YawGate()];
   const turn = aboutZ(-radians(setting.headingDeg));
   let hasTold = false;
