@@ -33,8 +33,8 @@
 #define LONGEST_ARM_AHEAD_US 60
 // No other work is begun this close to the arming, since nothing could interrupt it.
 #define ARM_ROOM_US 1000
-// The processor wakes this long before the arming, to read the radio's clock once more.
-#define LAST_LOOK_US 30
+// The processor wakes before the arming to read the radio's clock again: by twice what that last took, and this.
+#define WAKING_US 15
 
 static struct {
   uint16_t sfd_accumulation, longest_tail_us;
@@ -149,8 +149,9 @@ static void arm_if_near(Countdown left) {
     radio.deadline_us = surely_before_us(left, radio.arm_ahead_us + ARM_ROOM_US);
     return;
   }
-  while (left.ahead_us > radio.arm_ahead_us + 2 * LAST_LOOK_US) {
-    sleep_through(surely_before_us(left, radio.arm_ahead_us + LAST_LOOK_US));
+  const int32_t look_us = WAKING_US - 2 * timer_us_until(left.from_us);
+  while (left.ahead_us > radio.arm_ahead_us + 2 * look_us) {
+    sleep_through(surely_before_us(left, radio.arm_ahead_us + look_us));
     left = read_countdown();
   }
   arm(left);

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { InputError, UsageError } from "../base/errors.js";
-import { KIT_BAUD_RATE, trackBaudRates } from "../boards/port/baud.js";
+import { trackBaudRates } from "../boards/port/baud.js";
 import { connectorFor, Line } from "../boards/port/line.js";
 import { runLive } from "../boards/tracking/live.js";
 import { trackFromBroker } from "../bridges/from-broker.js";
@@ -113,7 +113,7 @@ export function define(command: Command): void {
         "record",
       ]),
     )
-    .option("--baud <rate>", `baud rate (default: ${[...BAUD_RATES, KIT_BAUD_RATE].join(", ")} in turn)`, parseBaud)
+    .option("--baud <rate>", `baud rate (default: ${BAUD_RATES.join(", ")} in turn)`, parseBaud)
     .option("--wake", "start a DWM1001's output, by sending it Enter twice and lec")
     .option("--imu <url>", "fuse the IMU of this autopilot or rosbridge topic; needs --method tracker", collect)
     .option("--altitude <url>", "fuse the rangefinder or barometer of this autopilot or rosbridge topic", collect)

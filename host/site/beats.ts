@@ -46,7 +46,7 @@ export function planBeat(mode: RadioMode, processing: Processing, anchorCount: n
   return {
     turns,
     batchesPerBeat,
-    leadUus,
+    leadUus: leadUus + toUus(processing.wakeEarlyS),
     firstBlinkUus,
     blinkSpacingUus,
     firstBatchUus,

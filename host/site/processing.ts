@@ -27,6 +27,8 @@ export interface Processing {
   stampS: number;
   writeBatchS: number;
   hearBatchS: number;
+  /** An anchor on USB also passes its Batch to the serial line. The time for that comes out of the gap before. */
+  wakeEarlyS: number;
   /** A passive site's anchor: its waking and writing a Beacon, and its work on the reference's. */
   writeBeaconS: number;
   hearBeaconS: number;
@@ -36,27 +38,29 @@ export interface Processing {
 }
 
 /**
- * Each is the longest that the real image took in the emulator, at 2.5 cycles an instruction, plus a tenth to a fifth, and
- * then times the site's `ranging.margin`. `npm run bench -- rates` shows the slack that is left.
+ * Each is about the longest that the real image takes in the emulator, at 2.5 cycles an instruction, times the site's
+ * `ranging.margin`. `npm run bench -- rates` shows the slack that is left. Boards keep the schedule that they were
+ * configured with, so a change here would make one that is configured later fall out of step with the rest of its site.
  */
 export function processingOf(margin: number): Processing {
   const seconds = (us: number): number => margin * us * US;
   return {
-    readOutS: (frameBytes) => seconds(62 + frameBytes * SPI_BYTE_US),
-    loadS: (frameBytes) => seconds(60 + frameBytes * SPI_BYTE_US),
-    answerS: (anchorCount) => seconds(92 + 3.5 * anchorCount),
-    rangeS: seconds(205),
-    hearS: seconds(115),
-    composeS: (anchorCount) => seconds(58 + 5.5 * anchorCount),
-    chooseS: (anchorCount) => seconds(46 + 4.6 * anchorCount),
-    syncS: seconds(115),
-    stampS: seconds(69),
-    writeBatchS: seconds(105),
-    hearBatchS: seconds(132),
-    writeBeaconS: seconds(80),
-    hearBeaconS: seconds(100),
-    writePeerS: seconds(150),
-    hearPeerS: seconds(310),
+    readOutS: (frameBytes) => seconds(58 + frameBytes * SPI_BYTE_US),
+    loadS: (frameBytes) => seconds(50 + frameBytes * SPI_BYTE_US),
+    answerS: (anchorCount) => seconds(80 + 3 * anchorCount),
+    rangeS: seconds(180),
+    hearS: seconds(100),
+    composeS: (anchorCount) => seconds(55 + 5 * anchorCount),
+    chooseS: (anchorCount) => seconds(40 + 4 * anchorCount),
+    syncS: seconds(100),
+    stampS: seconds(60),
+    writeBatchS: seconds(75),
+    hearBatchS: seconds(115),
+    wakeEarlyS: seconds(30),
+    writeBeaconS: seconds(90),
+    hearBeaconS: seconds(104),
+    writePeerS: seconds(160),
+    hearPeerS: seconds(314),
   };
 }
 

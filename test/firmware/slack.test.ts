@@ -15,9 +15,9 @@ it("at 5 cycles an instruction, the listener warns of the others' late sends and
   expect(lateWarnings(simulation)[0].message).toMatch(/^node \d+ was too late .* by up to \d+ µs.*ranging\.margin/);
 });
 
-it.each([{}, { rate_hz: "max", baud: 1_000_000 }])("and a margin of 2.5 restores the ranging: %o", (ranging) => {
-  const simulation = slowSite({ ...ranging, margin: 2.5 });
-  rangesOver(simulation, 0.3);
+it("and a margin of 2.5 restores the ranging, even at the highest rate", () => {
+  const simulation = slowSite({ rate_hz: "max", baud: 1_000_000, margin: 2.5 });
+  rangesOver(simulation, 0.2);
   expect(rangesOver(simulation, 1).length).toBeGreaterThanOrEqual(4 * 99);
   expect(missedDeadlines(simulation, simulation.engine)).toBe(0);
   expect(lateWarnings(simulation)).toEqual([]);
@@ -27,7 +27,7 @@ it("the slack that a board reports is how much slower it could be before a send 
   const simulation = emulate(pair({ ranging: { rate_hz: "max", baud: 1_000_000 } }));
   rangesOver(simulation, 0.15);
   const { leastSlackUs } = statusOf(simulation);
-  expect(leastSlackUs).toBeGreaterThan(30);
+  expect(leastSlackUs).toBeGreaterThan(20);
   const anchor = simulation.hardware("1");
   const transfers = countTransfersToSend(simulation, anchor);
   const lateSendsWith = (delayUs) => {

@@ -1,13 +1,11 @@
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import { MessageType, ReplyMessage } from "../../host/base/layout/index.js";
 import { lab } from "../../host/sim/built-in.js";
 import { createFirmwareEngine } from "../../host/sim/firmware/engine.js";
 import { encodeMessage, WireDecoder } from "../../host/wire/framing.js";
-import { buildImage } from "../../tools/firmware/image.js";
 import { simulate } from "../sim/support.js";
+
+export { earlyArmingImage, imageWith } from "../../tools/bench/silicon.js";
 
 /** A simulation on the firmware engine, closed when the test ends. `options` are the engine's, and the seed. */
 export function emulate(scenario, { seed, ...options } = {}) {
@@ -15,20 +13,6 @@ export function emulate(scenario, { seed, ...options } = {}) {
   onTestFinished(() => simulation.close());
   return Object.assign(simulation, { hardware: (id) => simulation.engine.hardware(simulation.board(id)) });
 }
-
-/** The contents of flash, built with these options of buildImage. */
-export async function imageWith(options) {
-  const folder = mkdtempSync(join(tmpdir(), "uwbloc-image-"));
-  try {
-    return readFileSync((await buildImage({ folder, ...options })).bin);
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
-}
-
-let earlyArming;
-/** An image that arms each send as soon as it has the frame. */
-export const earlyArmingImage = () => (earlyArming ??= imageWith({ macros: { ARM_AHEAD_US: 100_000 } }));
 
 /** One tag, 101, and one anchor, 1, which is on USB. */
 export const pair = ({ simulation, ...changes } = {}) => ({

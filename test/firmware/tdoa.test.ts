@@ -12,7 +12,7 @@ it("the real image runs TDoA for 8 tags at its highest rate, and outlasts its re
   const { blinksPerS, fixedShare, rmseM } = scoreTdoa(simulation, 1);
   expect(blinksPerS).toBeGreaterThan(700);
   expect(fixedShare).toBeGreaterThan(0.9);
-  expect(rmseM).toBeLessThan(0.2);
+  expect(rmseM).toBeLessThan(0.12);
   expect(missedDeadlines(simulation, simulation.engine)).toBe(0);
   for (const board of simulation.world.boards)
     expect(simulation.engine.hardware(board).mcu.peakRamBytes).toBeLessThan(RAM_LIMIT_BYTES);

@@ -7,6 +7,7 @@ import { benchObstruction } from "./obstruction.js";
 import { benchRates } from "./rates.js";
 import { benchSchemes } from "./schemes.js";
 import type { Figure, Section } from "./section.js";
+import { benchSilicon } from "./silicon.js";
 import { benchSolve } from "./solve.js";
 import { benchSurvey } from "./survey.js";
 import { benchTdoa } from "./tdoa.js";
@@ -19,6 +20,7 @@ const SECTIONS = new Map<string, Section>([
   ["survey", benchSurvey],
   ["view", benchView],
   ["rates", benchRates],
+  ["silicon", benchSilicon],
   ["instructions", benchInstructions],
   ["update", benchUpdate],
   ["tdoa", benchTdoa],
