@@ -54,11 +54,12 @@ function findLayout(head: Buffer, isWhole: boolean): AnchorsLayout | undefined {
   const candidates = lines.slice(0, countHeaderCandidates(lines));
   const whole = candidates.findIndex((line) => matchHeader(line, [ID, X, Y, Z]).missing.length === 0);
   if (whole >= 0) return { columns: [ID, X, Y, Z] };
-  for (const at of isWhole ? candidates.keys() : []) {
-    const columns = LOOSE_COLUMNS.find((columns) => matchHeaderOfData(lines, at, columns));
-    if (columns) return { columns, headerLine: at + 1 };
-  }
-  return undefined;
+  const layouts = (isWhole ? candidates : []).flatMap((line, at) => {
+    const columns = LOOSE_COLUMNS.find((columns) => matchHeader(line, columns).missing.length === 0);
+    return columns ? { columns, headerLine: at + 1 } : [];
+  });
+  // A title may name x and y too. With no data under any such line, the reader says what is wrong with the rows.
+  return layouts.find(({ columns, headerLine }) => matchHeaderOfData(lines, headerLine - 1, columns)) ?? layouts[0];
 }
 
 /** Reads a table of `anchor,x_m,y_m,z_m`. With no ids, the rows count from 0. With `twoD`, z may be left out. */

@@ -9,12 +9,13 @@ import {
   type FieldChoice,
   type Fields,
   findRanges,
+  type FoundRange,
   FoundRanges,
   isAnchorName,
   isRangeName,
 } from "./message-ranges.js";
 import { SteadyRate } from "./steady-rate.js";
-import { SEPARATORS, splitCells, splitEveryWay } from "./table/cells.js";
+import { type Separator, SEPARATORS, splitCells, splitEveryWay } from "./table/cells.js";
 import { type Column, simplify } from "./table/header.js";
 import { quote, RowMistake } from "./table/mistake.js";
 import { readTable } from "./table/reader.js";
@@ -30,15 +31,18 @@ interface Slot {
 export interface ListLayout {
   labels: string[];
   slots: Slot[];
+  separator: Separator;
   headerLine: number;
   /** Whether each range comes with its anchor's id. */
   hasIds: boolean;
 }
 
 const LIST = /^(?:array\('\w', *|array\()?[[(](.*?)[\])]+$/s;
+/** Not a unit in brackets. */
+const FILLED_LIST = /^(?:array)?[[(](?:.*\d|\w+:)/;
 const NO_RANGE = /^(?:-|[-+]?(?:nan|inf|infinity)|none|null)$/i;
 /** A list may be empty until the anchors answer. */
-const ROWS_TO_TRY = 30;
+const LINES_TO_TRY = 100;
 
 function slotOf(label: string): Slot {
   // An index stands behind the name, bare or after a mark: dis_arr0, dis_arr_0, dis_arr.0, dis_arr[0], nodes0.id.
@@ -106,35 +110,35 @@ function toMessage(slots: Slot[], cells: readonly string[]): Fields {
   return fields;
 }
 
+/** The rows that the lines make. A quoted cell may go on for many lines, and the last may be left open. */
+function splitRows(lines: readonly string[], separator: Separator): string[][] {
+  const rows: string[][] = [];
+  let open = "";
+  for (const line of lines) {
+    const cells = splitCells(open + line, separator);
+    if (cells) rows.push(cells);
+    open = cells ? "" : `${open}${line}\n`;
+  }
+  return open ? [...rows, splitCells(`${open}]"`, separator) ?? []] : rows;
+}
+
 export function findListLayout(lines: readonly string[], at: number, choice: FieldChoice): ListLayout | undefined {
   for (const [way, labels] of splitEveryWay(lines[at]).entries()) {
     if (labels.length < 2 && way > 0) continue;
-    const slots = slotsOf(labels);
-    const rows = lines.slice(at + 1, at + 1 + ROWS_TO_TRY);
-    // A quoted cell may go on for many lines.
-    const rowAt = (index: number): string[] | undefined =>
-      rows
-        .slice(index)
-        .reduce<string[] | undefined>(
-          (cells, _, more) => cells ?? splitCells(rows.slice(index, index + more + 1).join("\n"), SEPARATORS[way]),
-          undefined,
-        );
-    const isList = (slot: Slot, column: number): boolean =>
-      slot.index !== undefined ||
-      rows.some((row) =>
-        /^(?:array)?[[(](?:.*\d|\w+:)/.test(
-          (splitCells(row, SEPARATORS[way]) ?? splitCells(`${row}"`, SEPARATORS[way]))?.[column] ?? "",
-        ),
-      );
-    if (!slots.some(isList)) continue;
-    for (const index of rows.keys()) {
-      const cells = rowAt(index) ?? splitCells(`${rows.slice(index).join("\n")}]"`, SEPARATORS[way]) ?? [];
-      const found = cells.length === labels.length ? findRanges(toMessage(slots, cells), choice) : [];
-      const isInList = ({ field }: { field: string }): boolean =>
-        slots.some((slot, column) => slot.name === field.split(".")[0] && isList(slot, column));
+    const [separator, slots] = [SEPARATORS[way], slotsOf(labels)];
+    const rows = splitRows(lines.slice(at + 1, at + 1 + LINES_TO_TRY), separator).filter(
+      ({ length }) => length === labels.length,
+    );
+    const lists = slots.filter(
+      ({ index }, column) => index !== undefined || rows.some((cells) => FILLED_LIST.test(cells[column])),
+    );
+    const isInList = ({ field }: FoundRange): boolean => lists.some(({ name }) => name === field.split(".")[0]);
+    for (const cells of lists.length > 0 ? rows : []) {
+      const found = findRanges(toMessage(slots, cells), choice);
       if (!found.some(({ value }) => value > 0) || !found.every(isInList)) continue;
       if (new Set(found.map(({ field }) => field)).size > 1) break;
-      return { labels, slots, headerLine: at + 1, hasIds: found.every(({ anchor }) => typeof anchor === "string") };
+      const hasIds = found.every(({ anchor }) => typeof anchor === "string");
+      return { labels, slots, separator, headerLine: at + 1, hasIds };
     }
   }
   return undefined;
@@ -149,7 +153,7 @@ export function pairsIdsWithRanges(labels: string[]): boolean {
 export async function* readListTable(
   input: Input,
   warn: Warn,
-  { labels, slots, headerLine }: ListLayout,
+  { labels, slots, separator, headerLine }: ListLayout,
   options: FieldChoice & { anchors?: readonly Anchor[]; unit?: string; rateHz?: number },
 ): AsyncGenerator<Range[]> {
   const found = new FoundRanges(input.name, warn, options);
@@ -189,7 +193,7 @@ export async function* readListTable(
   const last: Column = { name, quantity: "length", aliases: [simplify(name)] };
   const table = readTable(
     input,
-    { columns: [OPTIONAL_TIME, last], headerLine, isRagged: true, isLog: true, parse },
+    { columns: [OPTIONAL_TIME, last], separator, headerLine, isRagged: true, isLog: true, parse },
     warn,
   );
   for await (const rows of found.unitCheck.guard(table, warn)) yield rows.flat();

@@ -117,8 +117,8 @@ function findPlainTable(lines: string[], at: number, settings: Settings): Read |
 function findLooseTable(lines: string[], at: number, settings: Settings): Read | undefined {
   const lists = findListLayout(lines, at, settings);
   if (lists?.hasIds) return listTable(lists, settings);
-  const layout = LOOSE_LAYOUTS.find((layout) => matchHeaderOfData(lines, at, requiredColumns(layout)));
-  if (layout) return longTable(layout, settings, at + 1);
+  const layout = splitEveryWay(lines[at]).map(findLooseLayout).find(Boolean);
+  if (layout && matchHeaderOfData(lines, at, requiredColumns(layout))) return longTable(layout, settings, at + 1);
   const columns = longest(splitEveryWay(lines[at]).map((cells) => findAnchorColumns(cells, settings.names, "loose")));
   // Columns dis0 to dis3 beside anchors 1 to 4 are a list, though three of them have an anchor's number.
   const isWide =
@@ -180,7 +180,7 @@ function explain(head: Buffer, { labels }: LogOptions): string | undefined {
 }
 
 async function* readAsWritten(path: string, settings: Settings): AsyncGenerator<readonly Range[]> {
-  const { anchors, unit, warn } = settings;
+  const { warn } = settings;
   const opened = await openUnlessBag(path);
   if (!opened) {
     warnOfUnused(path, ["unit", "topics", ...FIELD_FLAGS], settings);
@@ -194,8 +194,8 @@ async function* readAsWritten(path: string, settings: Settings): AsyncGenerator<
     // The table reader says what is wrong with the header, or with the rows under it.
     const lines = headLines(head, true);
     const headers = lines.slice(0, countHeaderCandidates(lines)).flatMap(splitEveryWay);
-    const layout = headers.slice(0, MAX_LOOSE_HEADERS).map(findLooseLayout).find(Boolean) ?? closestLayout(headers);
-    return yield* readRanges(input, warn, anchors, { unit }, layout);
+    const layout = headers.map(findLooseLayout).find(Boolean) ?? { ...closestLayout(headers), tag: undefined };
+    return yield* spreadWholeSeconds(longTable(layout, settings)(input), input.name, warn);
   }
   await closeInput(input);
   throw new InputError(`${input.name} ${cause}`);

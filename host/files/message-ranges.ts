@@ -24,6 +24,8 @@ export interface FoundRange {
   unitsPerMetre?: number;
   /** The path of the field that held it. */
   field: string;
+  /** It stands for a list of ranges that is longer or shorter than its list of ids. */
+  isUnpaired?: boolean;
 }
 
 const RANGE = /^(?:(?:anchor)?(?:ranges?|distances?|dists?|dis)(?:arr|array|list|values?|fromtag)?)(m|cm|mm)?$/;
@@ -130,8 +132,7 @@ function search(fields: Fields, choice: FieldChoice, outer: Context): FoundRange
     const ids = asList(anchors) ?? (choice.anchorField ? undefined : asList(plain));
     const flags = asList(valid);
     const tag = context.tag ?? context.nodes.at(-1)?.id;
-    // Ranges that cannot be paired with their ids are not guessed at.
-    if (ids && ids.length !== values.length) return [];
+    if (ids && ids.length !== values.length) return [{ ...shared, tag, value: NaN, isUnpaired: true }];
     return values.flatMap((value, slot) => {
       const anchor = ids ? asId(ids[slot]) : slot;
       return anchor === undefined || (flags && !flags[slot]) ? [] : { ...shared, tag, anchor, value: Number(value) };
@@ -171,6 +172,8 @@ export class FoundRanges {
   /** One tag's ranges in one message. Several of them make a round. Throws a `RowMistake` for a bad id. */
   toRanges(found: readonly FoundRange[], tag: string, timeS: number, source: { place: string }): Range[] {
     const ranges: Range[] = [];
+    if (found.some(({ isUnpaired }) => isUnpaired))
+      this.say("unpaired-ranges", "lists with more or fewer ranges than ids are left out");
     for (const { anchor: printed = 0, value, unitsPerMetre = this.#unitsPerMetre } of found) {
       // Drivers fill the place of an anchor that did not answer with 0, -1, NaN or infinity.
       if (!(value > 0 && value < Infinity) || (!unitsPerMetre && !this.unitCheck.admits(value, source))) continue;

@@ -119,11 +119,12 @@ export function readRanges(
   const rate = new SteadyRate(rateHz, (code, cause) => warn({ code, message: `${input.name}: ${cause}` }));
   const [word] = layout.value.aliases;
   const unitAdvice = `name the column ${word}_mm, ${word}_cm or ${word}_m, or ${UNIT_ADVICE}`;
-  let hasFloatIds = false;
+  // In a table of uwbloc's own layout, `1.0` is an id as it stands, unless the anchors show that it was saved so.
+  let hasFloatIds = !LAYOUTS.includes(layout);
 
   function anchorOf(row: Row, column: Column): string {
     const cell = row.id(column);
-    const known = anchors?.length ? idsByCell.get(cell) : cell;
+    const known = anchors?.length ? idsByCell.get(cell) : hasFloatIds ? withoutDecimals(cell) : cell;
     if (known !== undefined) return known;
     const id = names.find(cell);
     if (id === undefined) {

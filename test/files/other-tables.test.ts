@@ -42,6 +42,8 @@ describe("a table of ranges", () => {
     ["%time,field.nodes0.id,field.nodes0.dis,field.nodes1.id,field.nodes1.dis\n500000000,11,2.25,10,1.5\n", 0.5, ""],
     ["__time,/uwb/nodes[0]/id,/uwb/nodes[0]/dis,/uwb/nodes[1]/id,/uwb/nodes[1]/dis\n0.5,11.0,2.25,10.0,1.5\n", 0.5, ""],
     ['Time,nodes\n0.5,"[id: 10\ndis: 1.5, id: 11\ndis: 2.25]"\n', 0.5, ""],
+    ["time;id1;range1;id2;range2\n0,5;11;2,25;10;1,5\n", 0.5, ""],
+    ['time,ids,ranges\n0.5,"[10, 11]","[1.5, 2.25]"\n0.6,[10],"[1, 2]"\n', 0.5, "unpaired-ranges"],
     ["time,id1,range1,id2,range2\n0.5,11,2.25,10,1.5\n", 0.5, ""],
   ])("%j", async (text, timeS, codes) => {
     const result = await read(text, { anchors });
@@ -73,6 +75,10 @@ describe("a table of ranges", () => {
       });
     }
     await expect(table([150, 180, 190, 230])).rejects.toThrow(/line 5: .*--unit cm/);
+  });
+
+  test("whose times cannot be read is refused, and not read without them", async () => {
+    await expect(read("time,anchor,range\nnoon,10,1\n")).rejects.toThrow('line 2: time "noon"');
   });
 
   test("refuses text in a list of ranges", async () => {

@@ -138,8 +138,9 @@ export function countHeaderCandidates(lines: readonly string[]): number {
 }
 
 /** Reads the line with the separator that finds the most columns. It is the header if none is missing. */
-export function matchHeader(line: string, columns: readonly Column[]): Header {
+export function matchHeader(line: string, columns: readonly Column[], separator?: Separator): Header {
   const readings = splitEveryWay(line).map((labels, index) => matchLabels(labels, columns, SEPARATORS[index]));
+  if (separator) return readings[SEPARATORS.indexOf(separator)];
   return readings.reduce((best, reading) => (reading.missing.length < best.missing.length ? reading : best));
 }
 

@@ -5,7 +5,7 @@ import { countDataColumns, describeForeign, firstLines, showFirstLine } from "..
 import { type Input, peek } from "../input.js";
 import { MAX_CHARACTERS_ABOVE_HEADER, MAX_LINE_BYTES, MAX_LINES_ABOVE_HEADER } from "../limits.js";
 import { headLines, type LineBatch, readLines } from "../lines.js";
-import { splitCells } from "./cells.js";
+import { type Separator, splitCells } from "./cells.js";
 import {
   applyUnitsRow,
   checkNoColumnTwice,
@@ -40,6 +40,8 @@ export interface TableFormat<Item> extends TableHints {
   isRagged?: boolean;
   /** The first line that may be its header, counted from 1, where a title above could pass for one. */
   headerLine?: number;
+  /** Where too few of its columns are named here to show it. */
+  separator?: Separator;
   /** Ends the message for a file in which no header is found. */
   noHeaderAdvice?: string;
   /** Throws a `RowMistake` for a bad row; returns `undefined` to leave a row out. */
@@ -193,7 +195,7 @@ class TableParser<Item> {
 
   #tryHeader(line: string): boolean {
     if (this.format.labels || this.#lineNumber < (this.format.headerLine ?? 0)) return false;
-    const header = matchHeader(line, this.format.columns);
+    const header = matchHeader(line, this.format.columns, this.format.separator);
     if (header.missing.length > 0) {
       if (header.fields.length > (this.#closestHeader?.header.fields.length ?? 1)) {
         this.#closestHeader = { header, lineNumber: this.#lineNumber };

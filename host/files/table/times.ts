@@ -5,15 +5,16 @@ const MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split(" ");
 
 const YEAR_FIRST = String.raw`(?<year>\d{4})[-/.](?<month>\d\d?)[-/.](?<day>\d\d?)`;
 const YEAR_LAST = String.raw`(?<first>\d\d?)(?<mark>[-/.])(?<second>\d\d?)[-/.](?<lateYear>\d{4}|\d\d)`;
-/** As C's `ctime` writes it, with the year behind the time. */
-const NAMED_MONTH = String.raw`(?:[a-z]{3} )?(?<monthName>${MONTHS.join("|")}) +(?<namedDay>\d\d?)`;
+/** `15-Mar-2024`, `Mar 15, 2024`, or `Fri Mar 15` with the year behind the time, as C writes it. */
+const MONTH_NAME = `(?:${MONTHS.join("|")})[a-z]{0,6}`;
+const NAMED_MONTH = String.raw`(?:[a-z]{3},? )?(?:(?<earlyDay>\d\d?)[ -])?(?<monthName>${MONTH_NAME})(?: +(?<namedDay>\d\d?))??(?:,?[ -](?<namedYear>\d{4}))?`;
 /** A comma also separates cells, so it is a decimal mark only before three or six digits, or in the last cell. */
 const FRACTION = String.raw`(?:\.|,(?=(?:\d{3}){1,2}\b|\d+(?![\d,]))|:(?=\d{3}\b))(?<fraction>\d+)`;
 const ZONE = String.raw`(?<utc>Z|UTC)|(?<zoneHours>[+-]\d\d):?(?<zoneMinutes>\d\d)?`;
 const CLOCK_TIME =
   String.raw`(?<![\d:])(?:(?<date>${YEAR_FIRST}|${YEAR_LAST}|${NAMED_MONTH})[T /_,;\t-]{1,3})?` +
   String.raw`(?<hour>\d\d?):(?<minute>\d\d)(?::(?<seconds>\d\d)(?:${FRACTION})?)?(?![\d]|:\d)` +
-  String.raw`(?: ?(?<half>[AP])M\b)?(?: ?(?:${ZONE})\b)?(?: (?<namedYear>20\d\d)(?=\]|$))?`;
+  String.raw`(?: ?(?<half>[AP])M\b)?(?: ?(?:${ZONE})\b)?(?: (?<lastYear>20\d\d)(?=\]|$))?`;
 const WHOLE_CELL = new RegExp(String.raw`^[[(<]?${CLOCK_TIME}[\])>]?$`, "i");
 const ANYWHERE = new RegExp(CLOCK_TIME, "i");
 
@@ -66,22 +67,12 @@ export class ClockTimes {
     return (dayS ?? this.#countDaysS(clockS, parts.date ?? "")) + clockS + Number(`0.${parts.fraction ?? 0}`);
   }
 
-  #dayS({
-    date,
-    year,
-    month,
-    day,
-    first,
-    second,
-    mark,
-    lateYear,
-    monthName,
-    namedDay,
-    namedYear,
-  }: Parts): number | undefined {
+  #dayS(parts: Parts): number | undefined {
+    const { date, year, month, day, first, second, mark, lateYear, monthName } = parts;
+    const [namedDay, namedYear] = [parts.namedDay ?? parts.earlyDay, parts.namedYear ?? parts.lastYear];
     if (year) return midnightS(Number(year), Number(month), Number(day));
     if (monthName && namedYear) {
-      return midnightS(Number(namedYear), MONTHS.indexOf(monthName.toLowerCase()) + 1, Number(namedDay));
+      return midnightS(Number(namedYear), MONTHS.indexOf(monthName.slice(0, 3).toLowerCase()) + 1, Number(namedDay));
     }
     if (!lateYear) return undefined;
     const [a, b] = [Number(first), Number(second)];
