@@ -7,7 +7,7 @@ import { Simulation, type Step } from "../sim/simulation.js";
 import { solveOptionsOf, trackSimulation } from "../sim/tracking.js";
 import { DEMO_METHODS, SimulatedDemo } from "../web/live/demo.js";
 import { warnOnPageToo, watchedBy } from "../web/live/feed.js";
-import { View } from "../web/live/view.js";
+import type { View } from "../web/live/view.js";
 import { stopSignal } from "./interrupt.js";
 import { ReadOut } from "./read-out.js";
 import {
@@ -18,29 +18,30 @@ import {
   type SimulationFlags,
   wasmEngineWith,
 } from "./simulation.js";
-import { addViewOptions, showView, type ViewFlags, wallClockS } from "./view.js";
+import { addViewOptions, showView, type ViewFlags, viewOf, wallClockS } from "./view.js";
 import { printWarning } from "./warnings.js";
 
 /** Where nobody is there to press Ctrl-C. */
 const UNATTENDED_SECONDS = 3;
 
-function viewOf(name: string, { room, tags, ranging, simulation }: Scenario): View {
-  // Peers have a frame of their own, in which the room and the true paths would be in the wrong place.
-  const arePeers = ranging.scheme === "peers";
-  return new View({
+function viewOfDemo(name: string, scenario: Scenario): Promise<View> {
+  const { tags, ranging, simulation } = scenario;
+  const options = {
     source: `Simulation: ${name}`,
-    room: arePeers ? undefined : room,
-    walls: (arePeers ? [] : simulation.walls).map(({ from, to }) => [...from, ...to]),
     tags: tags.map(({ id }) => id),
-    methods: arePeers ? DEMO_METHODS.slice(0, 1) : DEMO_METHODS,
+    isSimulated: true,
     clockS: wallClockS,
-  });
+  };
+  // Peers have a frame of their own, in which the room and the true paths would be in the wrong place.
+  if (ranging.scheme === "peers") return viewOf(options);
+  const walls = simulation.walls.map(({ from, to }) => [...from, ...to]);
+  return viewOf({ ...options, walls, methods: DEMO_METHODS }, scenario, name);
 }
 
 async function demo(name: string, flags: SimulationFlags & ViewFlags): Promise<void> {
   const scenario = await readScenario(name, printWarning);
   const engine = wasmEngineWith(await coreOf(flags, scenario));
-  const view = viewOf(name, scenario);
+  const view = await viewOfDemo(name, scenario);
   const warn = warnOnPageToo(printWarning, view);
   const simulation = new Simulation(scenario, { seed: flags.seed, engine, warn });
   const steered = new SimulatedDemo(simulation, (method) =>

@@ -13,11 +13,10 @@ import { createLogEstimator } from "../files/kits/log-estimator.js";
 import { BAUD_RATES } from "../site/schema.js";
 import { warnOnPageToo, watchedBy } from "../web/live/feed.js";
 import type { ViewServer } from "../web/live/server.js";
-import { View } from "../web/live/view.js";
 import { stopSignal } from "./interrupt.js";
 import { addSolveOptions, integerParser, loadSolveOptions, parsePositiveNumber, type SolveFlags } from "./options.js";
 import { addOutputOptions, collect } from "./outputs.js";
-import { addViewOptions, showView, type ViewFlags, wallClockS } from "./view.js";
+import { addViewOptions, showView, type ViewFlags, viewOf, wallClockS } from "./view.js";
 import { printable, printNews, printWarning } from "./warnings.js";
 
 /** Node fires a longer timer at once. */
@@ -51,13 +50,14 @@ async function track(flags: TrackFlags): Promise<void> {
   const connect = connectorFor(flags.port, trackBaudRates(flags, needsNoKit, site?.ranging.baud));
   const tags = site?.tags.map(({ id }) => id);
   const source = `Tracking on ${printable(flags.from ?? flags.port ?? "USB")}`;
-  const view = flags.view ? new View({ source, tags, room: options.bounds, clockS: wallClockS }) : undefined;
+  const view = flags.view ? await viewOf({ source, tags, clockS: wallClockS }, site, flags.site) : undefined;
   const outputs = await LiveOutputs.open(flags, {
     options,
     site,
     inputs,
     warn: unlessCorrected(warnOnPageToo(printWarning, view), options),
     say: printNews,
+    showAutopilot: view?.showAutopilot,
   });
   const { warn } = outputs;
   const estimator = createLogEstimator({ ...options, warn }, watchedBy(view));

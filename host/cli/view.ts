@@ -1,8 +1,10 @@
 /** What the commands that show the live page share. */
 import { spawn } from "node:child_process";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { readFloorPlan } from "../files/floor-plan.js";
+import type { Site } from "../site/schema.js";
 import { DEFAULT_VIEW_PORT, serveView, type ViewAddress, type ViewServer } from "../web/live/server.js";
-import type { View } from "../web/live/view.js";
+import { View, type ViewOptions } from "../web/live/view.js";
 
 export interface ViewFlags {
   view?: boolean;
@@ -40,6 +42,11 @@ function openOnDesktop(url: string): void {
   spawn(opener, [url], { stdio: "ignore", detached: true })
     .on("error", () => {})
     .unref();
+}
+
+/** A view of the site's room, with its floor plan. */
+export async function viewOf(options: ViewOptions, site?: Site, sitePath = ""): Promise<View> {
+  return new View({ room: site?.room, floorPlan: site && (await readFloorPlan(site, sitePath)), ...options });
 }
 
 export async function showView(view: View, flags: ViewFlags, say: (line: string) => void): Promise<ViewServer> {

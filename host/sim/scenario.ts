@@ -1,9 +1,7 @@
 /** A scenario is a site file with one more section, `simulation`, which holds the truth. See docs/use/simulator.md. */
 import { z } from "zod";
-import { checkSite, idSchema, pointSchema, siteFields } from "../site/schema.js";
+import { checkSite, floorPointSchema, idSchema, pointSchema, siteFields } from "../site/schema.js";
 import { BRICK_PARTITION } from "./walls.js";
-
-const floorPointSchema = z.tuple([z.number(), z.number()], "expected [x, y] in metres");
 
 const wallSchema = z
   .strictObject({

@@ -100,11 +100,22 @@ const positionSchema = z
   })
   .pipe(pointSchema);
 
+export const floorPointSchema = z.tuple([z.number(), z.number()], "expected [x, y] in metres");
+
+/** A picture for the live page, and where its bottom left and top right corners lie. */
+const floorPlanSchema = z
+  .strictObject({ image: pathSchema, min: floorPointSchema, max: floorPointSchema })
+  .refine(({ min, max }) => min[0] < max[0] && min[1] < max[1], {
+    error: "must be above min along x and y",
+    path: ["max"],
+  });
+
 export const siteFields = {
   version: z.literal(SITE_VERSION, `this uwbloc reads site files of version ${SITE_VERSION}`).default(SITE_VERSION),
   anchors: nodeList(z.strictObject({ ...nodeFields, position: positionSchema })).default([]),
   tags: nodeList(z.strictObject(nodeFields)).default([]),
   room: z.strictObject({ min: pointSchema, max: pointSchema }).optional(),
+  floor_plan: floorPlanSchema.optional(),
   side: z.enum(["below", "above"]).optional(),
   /** The compass bearing of the y axis. */
   heading_deg: z.number().min(-360).max(360).optional(),

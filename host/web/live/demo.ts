@@ -37,13 +37,16 @@ export class SimulatedDemo implements Demo, Estimator {
   apply(control: Control): void {
     const { state, simulation } = this;
     if (control.kind === "method") {
+      if (control.method === "smoother") throw new InputError("the smoother needs the future");
       if (control.method === "thesis" && this.#hasPairs)
         throw new InputError("the thesis has no solver for differences");
-      this.#estimator = this.createEstimator((state.method = control.method));
+      this.#estimator = this.createEstimator(control.method);
+      state.method = control.method;
       return;
     }
     const { anchor } = control;
-    this.#require(anchor, "anchors");
+    const isBetweenPeers = control.kind === "block" && simulation.scenario.tags.some(({ id }) => id === anchor);
+    if (!isBetweenPeers) this.#require(anchor, "anchors");
     if (control.kind === "power") {
       if (state.off.includes(anchor) !== control.isOn) return;
       state.off = control.isOn ? state.off.filter((id) => id !== anchor) : [...state.off, anchor];

@@ -16,6 +16,6 @@ export function warnOnPageToo(warn: Warn, view: View | undefined): Warn {
 export function watchedBy(view: View | undefined): (options: SolveOptions) => Estimator {
   return (options) => {
     const estimator = createEstimator(options);
-    return view?.watch(estimator, options.anchors) ?? estimator;
+    return view?.watch(estimator, options.anchors, options.relative) ?? estimator;
   };
 }

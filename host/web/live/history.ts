@@ -7,7 +7,7 @@ import { Banks } from "../../core/bank.js";
 import { Series } from "./series.js";
 
 const PLACE = ["xM", "yM", "zM"] as const;
-const FIX = [...PLACE, "sigmaXM", "sigmaYM", "sigmaZM"] as const;
+const FIX = [...PLACE, "sigmaXM", "sigmaYM", "sigmaZM", "sigmaYawRad", "w", "x", "y", "z"] as const;
 const LINK = ["rangeM", "filteredM", "rxDbm", "fpDbm", "member", "obstructed", "partner"] as const;
 const MAX_WARNINGS = 200;
 
@@ -17,7 +17,7 @@ export type LinkSeries = Series<(typeof LINK)[number]>;
 export interface TagHistory {
   fixes: Series<(typeof FIX)[number]>;
   truth: Series<(typeof PLACE)[number]>;
-  /** By anchor. */
+  /** By the anchor, or the other tag, at the far end. */
   links: Map<string, LinkSeries>;
   lastPair?: Range;
 }
@@ -35,16 +35,19 @@ export class History {
   readonly tags = new Map<string, TagHistory>();
   readonly warnings: { timeS: number; message: string }[] = [];
   anchors: readonly Anchor[] = [];
+  isRelative = false;
   rangeCount = 0;
   startS = Infinity;
   latestS = -Infinity;
   #places = new Map<string, number>();
+  /** Links between tags that their own end reports. */
+  readonly #reported = new Set<LinkSeries>();
   readonly #banks: Banks;
   readonly #bankOf = new Map<LinkSeries, number>();
 
   /** Ranges beyond `maxRanges` are passed over. With a `core`, all go through its bank, as they do in the solver. */
   constructor(
-    private readonly keepS: number,
+    private readonly keepS: Record<"links" | "places", number>,
     readonly maxRanges = Infinity,
     private readonly core?: WebAssembly.Module,
   ) {
@@ -69,21 +72,33 @@ export class History {
   tag(id: string): TagHistory {
     let tag = this.tags.get(id);
     if (!tag) {
-      tag = { fixes: new Series(FIX, this.keepS), truth: new Series(PLACE, this.keepS), links: new Map() };
+      tag = {
+        fixes: new Series(FIX, this.keepS.places),
+        truth: new Series(PLACE, this.keepS.places),
+        links: new Map(),
+      };
       this.tags.set(id, tag);
     }
     return tag;
   }
 
   addFixes(fixes: Fix[]): Fix[] {
-    for (const fix of fixes) if (fix.timeS <= this.latestS) this.tag(fix.tag).fixes.add(fix.timeS, fix);
+    for (const fix of fixes) {
+      const isPastLimit = this.rangeCount > this.maxRanges && fix.timeS > this.latestS;
+      if (isPastLimit || (this.isRelative && this.#places.has(fix.tag))) continue;
+      this.tag(fix.tag).fixes.add(fix.timeS, fix.attitude ? { ...fix, ...fix.attitude } : fix);
+      // An IMU carries the fixes on past the last range.
+      this.latestS = Math.max(this.latestS, fix.timeS);
+    }
     return fixes;
   }
 
   addRange(range: Range): void {
     const { timeS, rangeM, anchor } = range;
-    if (!this.#places.has(anchor) || !Number.isFinite(timeS + rangeM) || this.rangeCount++ >= this.maxRanges) return;
+    const isKnown = this.isRelative || this.#places.has(anchor);
+    if (!isKnown || !Number.isFinite(timeS + rangeM) || this.rangeCount++ >= this.maxRanges) return;
     if (isPaired(range)) this.#addPair(range);
+    else if (this.isRelative) this.#addBetweenPeers(range);
     else this.#addDistance(range);
     this.startS = Math.min(this.startS, timeS);
     this.latestS = Math.max(this.latestS, timeS);
@@ -91,7 +106,7 @@ export class History {
 
   #link(tag: string, anchor: string): LinkSeries {
     const { links } = this.tag(tag);
-    const link = links.get(anchor) ?? new Series(LINK, this.keepS);
+    const link = links.get(anchor) ?? new Series(LINK, this.keepS.links);
     links.set(anchor, link);
     return link;
   }
@@ -110,6 +125,17 @@ export class History {
     const followsOn = history.lastPair?.anchor === anchorA && !history.lastPair.endsRound;
     if (!followsOn) add(anchorA, anchor, { rangeM: factor * rangeM, obstructed: 0 });
     history.lastPair = range;
+  }
+
+  /** A range serves both its ends, unless each reports its own. */
+  #addBetweenPeers(range: Range): void {
+    const { tag, anchor } = range;
+    if (!this.#places.has(tag)) {
+      this.#addDistance(range);
+      this.#reported.add(this.#link(tag, anchor));
+    }
+    if (this.#places.has(anchor) || this.#reported.has(this.#link(anchor, tag))) return;
+    this.#addDistance({ ...range, tag: anchor, anchor: tag });
   }
 
   #addDistance(range: Range): void {

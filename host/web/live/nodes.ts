@@ -1,7 +1,7 @@
 /** The table of nodes at one time: how each is doing, in figures and in plain words. */
-import { distanceM, mean, median, rms, sum } from "../../base/numbers.js";
-import type { Anchor } from "../../base/types.js";
-import { isFresh, placeAt, staleAfterS } from "./frame.js";
+import { counted, distanceM, mean, median, rms, sum } from "../../base/numbers.js";
+import type { Anchor, Point } from "../../base/types.js";
+import { attitudeAt, isFresh, placeAt, staleAfterS } from "./frame.js";
 import { type History, type LinkSeries, partnerAt, type TagHistory } from "./history.js";
 import type { NodeRow } from "./messages.js";
 
@@ -42,15 +42,23 @@ function missedIn(timesS: number[]): number {
   return sum(gapsS.map((gapS) => Math.round(gapS / roundS) - 1).filter((n) => n > 0 && n <= MAX_MISSED_ROUNDS));
 }
 
+/** The far end of a link. Another tag has no place while it has no fix. */
+interface End {
+  id: string;
+  placeAt(timeS: number): Point | undefined;
+}
+
 function linkFigures(
   tag: string,
   { fixes }: TagHistory,
-  anchor: Anchor,
+  end: End,
   link: LinkSeries,
   atS: number,
   anchors: readonly Anchor[],
 ): LinkFigures {
-  const residualOf = (row: number): number => {
+  const residualOf = (row: number): number | [] => {
+    const anchor = end.placeAt(link.get(row, "timeS"));
+    if (!anchor) return [];
     const place = placeAt(fixes, fixes.lastAt(link.get(row, "timeS")));
     const partner = partnerAt(link, row);
     if (!partner) return link.get(row, "filteredM") - distanceM(anchor, place);
@@ -63,10 +71,10 @@ function linkFigures(
   const timesS = rows.map((row) => link.get(row, "timeS"));
   const residualsM = rows
     .filter((_, count) => count % Math.ceil(rows.length / RESIDUAL_SAMPLES) === 0 && isFresh(fixes, timesS[count]))
-    .map(residualOf);
+    .flatMap(residualOf);
   return {
     tag,
-    anchor: anchor.id,
+    anchor: end.id,
     isFresh: isFresh(link, atS),
     ageS: link.ageS(atS),
     rateHz: rows.length / windowS,
@@ -109,13 +117,14 @@ const silence = (heardAgoS?: number): string =>
   heardAgoS === undefined ? "Not heard yet" : `Silent for ${inWords(heardAgoS)}`;
 const lossNote = (loss = 0): string | false => loss > WARN_LOSS && "Many ranges are lost";
 
-function anchorRow(id: string, links: LinkFigures[]): NodeRow {
+function anchorRow({ id, ...position }: Anchor, links: LinkFigures[]): NodeRow {
   const { residualsM, ...figures } = sharedFigures(links);
   const residualM = ifAny(mean(residualsM));
   const blocked = links.filter((link) => link.isFresh && link.isBlocked).map(({ tag }) => tag);
   return {
     id,
     role: "anchor",
+    position,
     rateHz: sum(links.map(({ rateHz }) => rateHz)),
     residualM,
     ...figures,
@@ -130,7 +139,14 @@ function anchorRow(id: string, links: LinkFigures[]): NodeRow {
   };
 }
 
-function tagRow(id: string, { fixes, truth }: TagHistory, links: LinkFigures[], offsetM: number, atS: number): NodeRow {
+function tagRow(
+  id: string,
+  { fixes, truth }: TagHistory,
+  links: LinkFigures[],
+  offsetM: number,
+  atS: number,
+  others: string,
+): NodeRow {
   const offsetNote = `All its ranges are about ${Math.round(Math.abs(offsetM) * 10) * 10} cm ${offsetM > 0 ? "long" : "short"}`;
   const { residualsM, ...figures } = sharedFigures(links);
   const heard = links.filter((link) => link.isFresh).length;
@@ -140,7 +156,7 @@ function tagRow(id: string, { fixes, truth }: TagHistory, links: LinkFigures[], 
     const timeS = truth.get(row, "timeS");
     return isFresh(fixes, timeS) ? distanceM(placeAt(truth, row), placeAt(fixes, fixes.lastAt(timeS))) : [];
   });
-  const noFix = heard > 0 ? `No position: it hears ${heard} anchor${heard > 1 ? "s" : ""}` : silence(figures.heardAgoS);
+  const noFix = heard > 0 ? `No position: it hears ${counted(heard, others)}` : silence(figures.heardAgoS);
   return {
     id,
     role: "tag",
@@ -148,6 +164,7 @@ function tagRow(id: string, { fixes, truth }: TagHistory, links: LinkFigures[], 
     residualM: ifAny(rms(residualsM)),
     errorM: position && ifAny(rms(errorsM)),
     position,
+    ...(position && attitudeAt(fixes, fixes.lastAt(atS))),
     ...figures,
     ...verdict(
       !position && noFix,
@@ -157,16 +174,20 @@ function tagRow(id: string, { fixes, truth }: TagHistory, links: LinkFigures[], 
   };
 }
 
-export function nodesAt({ tags, anchors }: History, atS: number): NodeRow[] {
+export function nodesAt({ tags, anchors, isRelative }: History, atS: number): NodeRow[] {
+  const ends: End[] = anchors.map((anchor) => ({ id: anchor.id, placeAt: () => anchor }));
+  for (const [id, { fixes }] of isRelative ? tags : []) {
+    ends.push({ id, placeAt: (timeS) => (isFresh(fixes, timeS) ? placeAt(fixes, fixes.lastAt(timeS)) : undefined) });
+  }
   const ofAnchor = new Map(anchors.map(({ id }) => [id, [] as LinkFigures[]]));
   const tagRows = [...tags].map(([id, tag]) => {
-    const links = anchors.flatMap((anchor) => {
-      const link = tag.links.get(anchor.id);
-      return link ? linkFigures(id, tag, anchor, link, atS, anchors) : [];
+    const links = ends.flatMap((end) => {
+      const link = tag.links.get(end.id);
+      return link ? linkFigures(id, tag, end, link, atS, anchors) : [];
     });
     const offsetM = removeOffsetM(links);
     for (const link of links) ofAnchor.get(link.anchor)?.push(link);
-    return tagRow(id, tag, links, offsetM, atS);
+    return tagRow(id, tag, links, offsetM, atS, isRelative ? "node" : "anchor");
   });
-  return [...tagRows, ...[...ofAnchor].map(([id, links]) => anchorRow(id, links))];
+  return [...tagRows, ...anchors.map((anchor) => anchorRow(anchor, ofAnchor.get(anchor.id) ?? []))];
 }

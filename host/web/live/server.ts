@@ -1,4 +1,4 @@
-/** Serves the live page: its own three files, and what a view answers. See docs/use/page.md. */
+/** Serves the live page: its own files, and what a view answers. See docs/use/page.md. */
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createServer, type IncomingMessage, type Server } from "node:http";
@@ -8,8 +8,8 @@ import { text } from "node:stream/consumers";
 import { z } from "zod";
 import { InputError } from "../../base/errors.js";
 import { packagePath } from "../../base/paths.js";
-import { DEMO_METHODS } from "./demo.js";
-import type { Control, Focus } from "./messages.js";
+import { METHODS } from "../../estimate/solve/estimator.js";
+import { type Control, type Focus, TRAILS_S } from "./messages.js";
 import type { View } from "./view.js";
 
 const LOOPBACK = "127.0.0.1";
@@ -20,7 +20,7 @@ const MAX_CONTROL_BYTES = 1024;
 
 const HEADERS = {
   "content-security-policy":
-    "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; frame-ancestors 'none'",
+    "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src 'self' data:; frame-ancestors 'none'",
   "cross-origin-resource-policy": "same-origin",
   "x-content-type-options": "nosniff",
   "cache-control": "no-store",
@@ -40,7 +40,7 @@ const PAGE = `<!doctype html>
 const controlSchema: z.ZodType<Control> = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("power"), anchor: z.string(), isOn: z.boolean() }),
   z.object({ kind: z.literal("block"), tag: z.string(), anchor: z.string(), isBlocked: z.boolean() }),
-  z.object({ kind: z.literal("method"), method: z.enum(DEMO_METHODS) }),
+  z.object({ kind: z.literal("method"), method: z.enum(METHODS) }),
 ]);
 
 export interface ViewAddress {
@@ -54,7 +54,7 @@ export interface ViewServer {
   close(): void;
 }
 
-type Answer = [status: number, type: string, body: string | Buffer];
+type Answer = [status: number, type: string, body: string | Uint8Array];
 
 const refusal = (status: number, reason: string): Answer => [status, "text/plain", reason];
 const json = (value: unknown): Answer => [200, "application/json", JSON.stringify(value)];
@@ -70,12 +70,13 @@ function isOwnHost(header: string | undefined, listenHost: string): boolean {
 
 function focusOf(query: URLSearchParams): Focus {
   const atS = parseFloat(query.get("atS") ?? "");
-  const [tag, anchor] = [query.get("tag") ?? undefined, query.get("anchor") ?? undefined];
-  return { atS: Math.abs(atS) < Number.MAX_SAFE_INTEGER / 1000 ? atS : undefined, tag, anchor };
+  const [tag, anchor, hidden] = ["tag", "anchor", "hidden"].map((name) => query.get(name) ?? undefined);
+  const trailS = TRAILS_S.find((each) => String(each) === query.get("trailS"));
+  return { atS: Math.abs(atS) < Number.MAX_SAFE_INTEGER / 1000 ? atS : undefined, tag, anchor, trailS, hidden };
 }
 
 async function control(request: IncomingMessage, { demo }: View): Promise<Answer> {
-  if (!demo) return refusal(404, "only a demo has controls");
+  if (!demo) return refusal(404, "only a demo or a replay has controls");
   if (request.headers["content-type"] !== "application/json") return refusal(415, "expected application/json");
   if (!(Number(request.headers["content-length"]) <= MAX_CONTROL_BYTES)) return refusal(413, "too long for a control");
   try {
@@ -106,7 +107,10 @@ export async function serveView(view: View, { host = LOOPBACK, port }: ViewAddre
     ["/scene", () => json(view.scene())],
     ["/frame", (focus) => json(view.frame(focus))],
     ["/details", (focus) => json(view.details(focus))],
+    ["/paths", (focus) => json(view.paths(focus))],
   ]);
+  const { floorPlan } = view.options;
+  if (floorPlan) routes.set("/floor-plan", () => [200, floorPlan.type, floorPlan.bytes]);
 
   async function answer(request: IncomingMessage): Promise<Answer> {
     const { headers, method, url = "" } = request;

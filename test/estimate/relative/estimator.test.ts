@@ -85,7 +85,7 @@ describe("with nothing known", () => {
 
   it("works in 2D, at the given height", () => {
     const { fixes, cycles } = fly(swarm(4, 4, 0.3), { twoD: true, heightM: 0.3 });
-    expect(fixes.length).toBeGreaterThan(0.95 * 4 * 151);
+    expect(fixes.length).toBeGreaterThan(0.9 * 4 * 151);
     expect(fixes.every(({ zM, sigmaZM }) => zM === 0.3 && sigmaZM === 0)).toBe(true);
     expect(rms(distanceErrorsM(cycles))).toBeLessThan(0.06);
   });

@@ -1,7 +1,11 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, it, vi } from "vitest";
+import { distanceM } from "../../../host/base/numbers.js";
+import { createEstimator } from "../../../host/estimate/solve/estimator.js";
 import { lab } from "../../../host/sim/built-in.js";
+import { serveView } from "../../../host/web/live/server.js";
+import { View } from "../../../host/web/live/view.js";
 import { startProgram } from "../../cli/program.js";
 import { scratchFolder } from "../../files/scratch.js";
 import { launchBrowser, openPage } from "./browser.js";
@@ -95,6 +99,134 @@ it("a replay pauses and seeks, and names stay text", async ({ onTestFinished }) 
   expect(await page.locator(".time").innerText()).toBe("25.0 of 100.0 s");
   expect(await page.locator(".labels .anchor").first().textContent()).toBe(anchor);
   expect(await page.locator("img, b, i").count()).toBe(0);
+  expect(errors).toEqual([]);
+});
+
+it("a replay shows its truth and floor plan, and changes its method", async ({ onTestFinished }) => {
+  const folder = scratchFolder();
+  const file = (name, text) => (writeFileSync(join(folder, name), text), join(folder, name));
+  const { anchors, room } = lab(6, 1);
+  const ranges = Array.from({ length: 41 }, (_, round) =>
+    anchors.map(({ id, position: [x, y, z] }) => `${round / 10},t,${id},${Math.hypot(4 - x, 2 - y, 1 - z)}\n`),
+  );
+  const log = file("ranges.csv", `time_s,tag,anchor,range_m\n${ranges.flat().join("")}`);
+  const truth = file(
+    "truth.csv",
+    `time_s,tag,x_m,y_m,z_m\n${ranges.map((_, round) => `${round / 10},drone,4,2,1.25\n`).join("")}`,
+  );
+  const blank = await browser.newPage({ viewport: { width: 8, height: 8 } });
+  await blank.setContent('<body style="background: #f00">');
+  file("plan.png", await blank.screenshot());
+  await blank.close();
+  const site = file(
+    "site.yaml",
+    JSON.stringify({ anchors, room, floor_plan: { image: "plan.png", min: [0, 0], max: [2, 6] } }),
+  );
+  const { url } = await serve(onTestFinished, [
+    "solve",
+    log,
+    "--site",
+    site,
+    "--truth",
+    truth,
+    "-o",
+    join(folder, "out.csv"),
+  ]);
+  const { page, errors } = await open(onTestFinished, url);
+
+  await page.getByRole("button", { name: "Top" }).click();
+  await eventually(() => rowText(page, "tag t")).toContain("At 4.00, 2.00, 1.00 m; error 25.0 cm");
+  expect(await rowText(page, "anchor 2")).toContain("At 8.00, 0.00, 2.80 m");
+  expect(await page.locator(".nodes").innerText()).not.toMatch(/-0\.0+ /);
+  // The picture is a quarter as wide as the room, and as deep.
+  const [left, right, top] = await Promise.all(
+    [0, 1, 3].map((index) => page.locator(".labels .anchor").nth(index).boundingBox()),
+  );
+  const redPixels = () =>
+    page.locator(".picture canvas").evaluate((canvas) => {
+      const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+      return data.filter((red, index) => index % 4 === 0 && red - data[index + 1] > 100).length;
+    });
+  await eventually(async () => (await redPixels()) / ((right.x - left.x) * (left.y - top.y))).toBeCloseTo(0.25, 1);
+
+  await page.getByLabel("Method").selectOption("smoother");
+  await eventually(async () => (await (await fetch(`${url}details`)).json()).demo.method).toBe("smoother");
+  await eventually(() => rowText(page, "tag t")).toContain("error 25.0 cm");
+  expect(errors).toEqual([]);
+});
+
+it("on a phone, health comes first, and a crowd of tags can be found, sorted, hidden and isolated", async ({
+  onTestFinished,
+}) => {
+  const { anchors } = lab(6, 1);
+  const known = anchors.map(({ id, position: [xM, yM, zM] }) => ({ id: String(id), xM, yM, zM }));
+  const view = new View({ source: "crowd" });
+  const estimator = view.watch(createEstimator({ anchors: known }), known);
+  // Twenty tags stand half a metre apart, and tag 12 loses every third round.
+  for (let round = 0; round <= 30; round++) {
+    for (let tag = 1; tag <= 20; tag++) {
+      if (tag === 12 && round % 3 === 1) continue;
+      const at = { xM: 3 + (tag % 5) / 2, yM: 2 + Math.floor(tag / 5) / 2, zM: 1 };
+      estimator.push(
+        known.map((anchor) => ({
+          timeS: round / 10,
+          tag: `t${tag}`,
+          anchor: anchor.id,
+          rangeM: distanceM(anchor, at),
+        })),
+      );
+    }
+  }
+  const server = await serveView(view, { port: 0 });
+  onTestFinished(server.close);
+  const plain = await launchBrowser(["--disable-3d-apis"]);
+  onTestFinished(() => plain.close());
+  const { page, errors } = await openPage(plain, server.url, { viewport: { width: 360, height: 740 } });
+
+  await eventually(() => page.locator(".time").innerText()).toBe("3.0 of 3.0 s");
+  await eventually(() => page.locator(".health").innerText()).toMatch(
+    /1 of 26 nodes needs attention\s+Tag t12\s+Many ranges are lost/,
+  );
+  const boxes = (selector) =>
+    page.locator(selector).evaluateAll((all) => all.map((each) => each.getBoundingClientRect().toJSON()));
+  const cards = await boxes(".card");
+  expect(Math.min(...cards.map(({ top }) => top))).toBe((await boxes(".health"))[0].top);
+  expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(360);
+  const overlapping = (all) =>
+    all.filter((a, index) =>
+      all
+        .slice(0, index)
+        .some((b) => Math.min(a.right - b.left, b.right - a.left, a.bottom - b.top, b.bottom - a.top) > 1.5),
+    );
+  const names = await boxes(".labels bdi:not([hidden])");
+  expect(names.length).toBeGreaterThan(15);
+  expect([
+    overlapping(names),
+    overlapping(cards),
+    overlapping(await boxes(".tools :is(button, select, input):visible")),
+  ]).toEqual([[], [], []]);
+
+  const listed = () => page.locator("button.tag:visible").allInnerTexts();
+  const drawn = () => page.locator(".labels .tag").count();
+  await page.getByLabel("Sort").selectOption("loss");
+  await eventually(async () => (await listed()).slice(0, 3)).toEqual(["t12", "t1", "t2"]);
+  await page.getByLabel("Find a tag").fill("T2");
+  await eventually(listed).toEqual(["t2", "t20"]);
+  await eventually(drawn).toBe(2);
+  await page.getByLabel("Show tag t20").uncheck();
+  await eventually(drawn).toBe(1);
+  await page.getByRole("button", { name: "Show all" }).click();
+  await eventually(drawn).toBe(20);
+  await page.getByTitle("Plot tag t7", { exact: true }).click();
+  await page.getByRole("button", { name: "Only chosen" }).click();
+  await eventually(() => page.locator(".labels .tag").allTextContents()).toEqual(["t7"]);
+
+  // From the side, the tag is 1 m up, between the anchors at 0.2 m and at 2.8 m.
+  await page.getByRole("button", { name: "Side" }).click();
+  await eventually(async () => {
+    const [[low, high], [tag]] = [await boxes(".labels .anchor"), await boxes(".labels .tag")];
+    return 0.2 + (2.6 * (low.top - tag.top)) / (low.top - high.top);
+  }).toBeCloseTo(1, 1);
   expect(errors).toEqual([]);
 });
 

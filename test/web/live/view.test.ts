@@ -1,5 +1,7 @@
 import { describe, expect, it } from "vitest";
+import { distanceM } from "../../../host/base/numbers.js";
 import { createEstimator } from "../../../host/estimate/solve/estimator.js";
+import { addReplayTruth, Replay } from "../../../host/web/live/replay.js";
 import { Series } from "../../../host/web/live/series.js";
 import { View } from "../../../host/web/live/view.js";
 
@@ -42,6 +44,51 @@ describe("a recording", () => {
     expect(trail).toHaveLength(1);
     expect(trail[0][0]).toBeCloseTo(1.4, 1);
     expect(troubled(view)).toEqual([]);
+  });
+
+  it("gives a trail of the chosen length, the whole path, and x, y and z over time", () => {
+    const view = viewOf();
+    expect(view.frame({ atS: 10, trailS: 2 }).tags[0].trail[0][0]).toBeCloseTo(2.6, 1);
+    expect(view.frame({ atS: 10, hidden: "1" }).tags).toEqual([{ id: "t", isStale: false, trail: [] }]);
+    const [path] = view.paths({})[0].fixes;
+    expect([path[0], path.at(-3)]).toEqual([expect.closeTo(1, 1), expect.closeTo(5, 1)]);
+    const { timeS, fixes } = view.details({ atS: 10, tag: "t" }).place;
+    expect(fixes.map((line) => line[timeS.indexOf(-5)])).toEqual([2, 2, 1].map((valueM) => expect.closeTo(valueM, 1)));
+    expect(fixes[0][timeS.indexOf(-15)]).toBeNull();
+  });
+
+  it("shows the attitude of fixes that an IMU carries past the last range", () => {
+    const view = viewOf({ seconds: 1 });
+    const attitude = { w: Math.SQRT1_2, x: 0, y: 0, z: Math.SQRT1_2 };
+    view.history.addFixes([{ timeS: 1.5, tag: "t", xM: 7, yM: 2, zM: 1, attitude, sigmaYawRad: 0.1 }]);
+    expect(view.frame({}).tags[0].fix).toMatchObject({ xM: 7, attitude });
+    expect(row(view, "t")).toMatchObject({ attitude, sigmaYawRad: 0.1 });
+  });
+
+  it("shows tags that range with each other, whichever end reports", () => {
+    const view = new View({ source: "test" });
+    const estimator = view.watch(createEstimator({ anchors: [], relative: true }), [], true);
+    const nodes = ANCHORS.slice(0, 5);
+    for (let round = 0; round < 30; round++) {
+      const pairs = nodes.flatMap((a, index) => nodes.slice(0, index).map((b) => [a, b]));
+      estimator.push(pairs.map(([a, b]) => ({ timeS: round / 10, tag: a.id, anchor: b.id, rangeM: distanceM(a, b) })));
+    }
+    expect([view.frame({}).tags.filter(({ fix }) => fix).length, troubled(view)]).toEqual([5, []]);
+    expect(row(view, "A0").residualM).toBeCloseTo(0, 2);
+    expect(view.details({ tag: "A0", anchor: "A2" }).link.rangeM.at(-1)).toBe(10);
+  });
+
+  it("keeps its result, and says why, if another method fails", async () => {
+    const view = viewOf({ seconds: 1 });
+    view.demo = new Replay(view, "filtered", () => Promise.reject(new Error("no solver")));
+    view.demo.apply({ kind: "method", method: "thesis" });
+    await expect.poll(() => view.details({}).warnings[0]?.message).toBe("cannot solve by thesis: no solver");
+    expect([view.demo.state.method, row(view, "t").state]).toEqual(["filtered", "good"]);
+  });
+
+  it("refuses a truth on another clock", () => {
+    const truth = [{ timeS: 1.7e9, tag: "t", xM: 0, yM: 0, zM: 0 }];
+    expect(() => addReplayTruth(viewOf({ seconds: 1 }).history, truth)).toThrow("share no time");
   });
 
   it("breaks trail and plot at a blackout, in which the tag is stale", () => {
@@ -102,9 +149,9 @@ describe("a live view", () => {
     expect(row(view, "A0").note).toBe("Silent for 7 s");
   });
 
-  it("holds no more after ten minutes than half a minute would fill", () => {
+  it("holds no more after ten minutes than the 30 s of its plots need, three times over", () => {
     const { links, fixes } = viewOf({ seconds: 600, clockS: () => 0 }).history.tags.get("t");
-    for (const series of [fixes, ...links.values()]) expect(series.length).toBeLessThan(32 * 20);
+    for (const series of [fixes, ...links.values()]) expect(series.length).toBeLessThan(3 * 30 * 20 + 40);
   });
 
   it("keeps the rows that it still needs", () => {

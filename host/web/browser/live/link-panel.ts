@@ -1,15 +1,17 @@
-/** The plots of one link. */
+/** The plots of the chosen tag: its position, and one of its links. */
 import type uPlot from "uplot";
-import { type Control, type Details, LINK_SPAN_S, type Scene } from "../../live/messages.js";
+import { type Control, type Details, LINK_SPAN_S, PLACE_SPAN_S, type Scene } from "../../live/messages.js";
 import { element } from "../shared/dom.js";
 import { createPlot } from "../shared/plot.js";
 import { seriesColour } from "../shared/theme.js";
 import { button, Choice, setPressed } from "./widgets.js";
 
-const HEIGHT_PX = 138;
+const HEIGHT_PX = 132;
 const GREY = "#8894a5";
 /** The default bank's. The thesis's has the first two. */
 const MEMBERS = ["slow", "medium", "fast"];
+
+const AXES = ["x", "y", "z"].map((name, index) => ({ name, colour: seriesColour([1, 2, 0][index]) }));
 
 const dots = (label: string, colour: string, size = 3): uPlot.Series => ({
   label,
@@ -28,39 +30,52 @@ function atLeast(span: number): uPlot.Range.Function {
 }
 
 export class LinkPanel {
-  readonly element = element("section", { className: "card link", ariaLabel: "Link" });
+  readonly element = element("section", { className: "card link", ariaLabel: "Plots" });
   readonly tag = new Choice("Tag");
   readonly anchor: Choice;
   readonly #block: HTMLButtonElement;
   readonly #plots = element("div", { className: "plots" });
   readonly #rangeTitle = document.createTextNode("");
+  #place?: uPlot;
   #range?: uPlot;
   #level?: uPlot;
   #member?: uPlot;
 
-  constructor(scene: Scene, send: (control: Control) => void) {
+  constructor(
+    private readonly scene: Scene,
+    send: (control: Control) => void,
+  ) {
     this.anchor = new Choice(
-      "Anchor",
+      scene.isRelative ? "Other node" : "Anchor",
       scene.anchors.map(({ id }) => id),
     );
     this.#block = button("Block this path", () => {
       const [tag, anchor] = [this.tag.select.value, this.anchor.select.value];
       send({ kind: "block", tag, anchor, isBlocked: this.#block.ariaPressed !== "true" });
     });
-    this.#block.hidden = !scene.methods;
-    const heading = element("h2", {}, "Link");
+    this.#block.hidden = !scene.isSimulated;
+    const heading = element("h2", {}, "Plots");
     const tools = element("div", { className: "tools" }, heading, this.tag.element, this.anchor.element, this.#block);
     this.element.append(tools, this.#plots);
   }
 
-  show({ link, demo }: Details): void {
+  offer(tags: readonly string[]): void {
+    this.tag.offer(tags);
+    if (!this.scene.isRelative) return;
+    const { select } = this.anchor;
+    this.anchor.offer([...this.scene.anchors.map(({ id }) => id), ...tags]);
+    // No node ranges with itself.
+    if (select.value === this.tag.select.value) select.selectedIndex = (select.selectedIndex + 1) % select.length;
+  }
+
+  show({ link, place, demo }: Details): void {
     const [tag, anchor] = [this.tag.select.value, this.anchor.select.value];
     setPressed(this.#block, demo?.blocked.some((path) => path[0] === tag && path[1] === anchor) ?? false);
-    this.#range ??= this.#add(
-      this.#rangeTitle,
-      [dots("unfiltered", GREY), line("filtered", seriesColour(0))],
-      atLeast(0.4),
-    );
+    const axisLines = AXES.map(({ name, colour }) => line(name, colour));
+    const trueLines = AXES.map(({ colour }) => ({ ...line("", colour), width: 1, dash: [3, 3] }));
+    this.#place ??= this.#add("Position (m)", [...axisLines, ...trueLines], atLeast(1), {}, PLACE_SPAN_S);
+    this.#place.setData([place.timeS, ...place.fixes, ...place.truth]);
+    this.#range ??= this.#add(this.#rangeTitle, [dots("raw", GREY), line("filtered", seriesColour(0))], atLeast(0.4));
     this.#level ??= this.#add(
       "Signal (dBm)",
       [line("total", seriesColour(2)), line("first path", seriesColour(1))],
@@ -90,7 +105,13 @@ export class LinkPanel {
     this.#level.root.parentElement?.classList.toggle("empty", !hasLevels);
   }
 
-  #add(title: string | Text, series: uPlot.Series[], range: uPlot.Scale.Range, axis: uPlot.Axis = {}): uPlot {
+  #add(
+    title: string | Text,
+    series: uPlot.Series[],
+    range: uPlot.Scale.Range,
+    axis: uPlot.Axis = {},
+    spanS = LINK_SPAN_S,
+  ): uPlot {
     const keys = series
       .filter(({ label }) => label)
       .map(({ label, stroke }) => {
@@ -105,7 +126,7 @@ export class LinkPanel {
       {
         height: HEIGHT_PX,
         series: [{}, ...series],
-        scales: { x: { range: [-LINK_SPAN_S, 0] }, y: { range } },
+        scales: { x: { range: [-spanS, 0] }, y: { range } },
         axes: [timeAxis, { size: 48, space: 24, ...axis }],
         padding: [6, 14, 0, 0],
         legend: { show: false },

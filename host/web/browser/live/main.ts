@@ -9,13 +9,16 @@ import {
   type Frame,
   FRAME_MS,
   type Scene,
+  type WholePaths,
 } from "../../live/messages.js";
 import { element } from "../shared/dom.js";
 import { Connection } from "./connection.js";
+import { Health } from "./health.js";
 import { LinkPanel } from "./link-panel.js";
 import { NodeTable } from "./node-table.js";
 import { ReplayBar } from "./replay-bar.js";
 import { Stage } from "./stage.js";
+import { TagFilter } from "./tag-filter.js";
 import { Choice, setText } from "./widgets.js";
 
 const THEME_KEY = "uwbloc-theme";
@@ -49,24 +52,48 @@ function show(scene: Scene): void {
   const method = new Choice("Method", scene.methods);
   method.select.onchange = () =>
     scene.methods && send({ kind: "method", method: scene.methods[method.select.selectedIndex] });
-  const stage = new Stage(scene, scene.methods ? [method.element] : []);
+  const link = new LinkPanel(scene, send);
+  const stage = new Stage(scene, scene.methods ? [method.element] : [], (tag) => (link.tag.select.value = tag));
   const replay = scene.spanS && new ReplayBar(scene.spanS);
   if (replay) stage.element.append(replay.element);
-  const link = new LinkPanel(scene, send);
-  const table = new NodeTable(scene, ({ role, id }) => (link[role].select.value = id), send);
-  document.body.append(element("main", {}, stage.element, link.element, table.element));
+  const filter = new TagFilter(() => link.tag.select.value);
+  const table = new NodeTable(scene, filter, ({ role, id }) => (link[role].select.value = id), send);
+  const health = new Health();
+  const side = element("div", { className: "side" }, health.element, table.element);
+  document.body.append(element("main", {}, side, stage.element, link.element));
 
-  const focus = (): Focus => ({ atS: replay?.nowS(), tag: link.tag.select.value, anchor: link.anchor.select.value });
+  let tags: string[] = [];
+  const focus = (): Focus => ({
+    atS: replay?.nowS(),
+    tag: link.tag.select.value,
+    anchor: link.anchor.select.value,
+    trailS: stage.trailS,
+    hidden: filter.hiddenAmong(tags),
+  });
   void connection.poll<Frame>("frame", FRAME_MS, focus, (frame) => {
     // Another run may have another room.
     if (frame.run !== scene.run) return location.reload();
-    link.tag.offer(frame.tags.map(({ id }) => id));
+    tags = frame.tags.map(({ id }) => id);
+    link.offer(tags);
     stage.draw(frame, focus());
   });
+
+  let pathsOf = "";
+  async function refreshPaths(wanted: string): Promise<void> {
+    if (wanted === pathsOf) return;
+    pathsOf = wanted;
+    const paths = await connection.get<WholePaths>("paths", focus);
+    if (wanted === pathsOf) stage.paths = paths;
+  }
   void connection.poll<Details>("details", DETAILS_MS, focus, (details) => {
+    const { demo } = details;
+    health.show(details);
     link.show(details);
-    table.show(details);
-    if (details.demo && document.activeElement !== method.select) method.select.value = details.demo.method;
+    table.show(details, link.tag.select.value);
+    if (replay) void refreshPaths(`${demo?.method} ${filter.hiddenAmong(tags)}`);
+    setText(source, demo?.solving ? `Solving by ${demo.solving}…` : scene.source);
+    method.select.disabled = demo?.solving !== undefined;
+    if (demo && document.activeElement !== method.select) method.select.value = demo.solving ?? demo.method;
   });
 }
 

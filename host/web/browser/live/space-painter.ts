@@ -1,13 +1,18 @@
 /** The room in perspective, by three.js. */
 import {
   Color,
+  CustomBlending,
   type InterleavedBufferAttribute,
   MathUtils,
   Mesh,
   MeshBasicMaterial,
+  OneFactor,
   PerspectiveCamera,
+  PlaneGeometry,
   Scene,
   SphereGeometry,
+  SRGBColorSpace,
+  Texture,
   Vector3,
   WebGLRenderer,
 } from "three";
@@ -20,6 +25,8 @@ import {
   type Box,
   type Drawing,
   ELLIPSOID_OPACITY,
+  FLOOR_PLAN_OPACITY,
+  type FloorPicture,
   type Line,
   LINE_WIDTHS_PX,
   type Layer,
@@ -91,16 +98,17 @@ export class SpacePainter implements Painter {
   #sizePx = [0, 0];
 
   /** Undefined where the browser has no WebGL. */
-  static create(box: Box): SpacePainter | undefined {
+  static create(box: Box, floorPlan?: FloorPicture): SpacePainter | undefined {
     const canvas = document.createElement("canvas");
     const context = canvas.getContext("webgl2", { antialias: true });
-    return context ? new SpacePainter(canvas, context, box) : undefined;
+    return context ? new SpacePainter(canvas, context, box, floorPlan) : undefined;
   }
 
   private constructor(
     readonly canvas: HTMLCanvasElement,
     context: WebGL2RenderingContext,
     private readonly box: Box,
+    floorPlan?: FloorPicture,
   ) {
     this.#renderer = new WebGLRenderer({ canvas, context });
     this.#renderer.setPixelRatio(Math.min(devicePixelRatio, MAX_PIXEL_RATIO));
@@ -109,6 +117,7 @@ export class SpacePainter implements Painter {
     this.#controls.zoomToCursor = true;
     this.#scene.add(...this.#batches.map(({ mesh }) => mesh));
     this.#batches.forEach(({ mesh }, order) => (mesh.renderOrder = order));
+    floorPlan?.image.addEventListener("load", () => this.#addFloorPlan(floorPlan));
     const setGround = (): void => {
       this.#renderer.setClearColor(themeColour("card"));
       this.#ground.set(themeColour("card")).convertLinearToSRGB();
@@ -150,12 +159,29 @@ export class SpacePainter implements Painter {
 
   reset(): void {
     const [min, max] = [new Vector3(...this.box.min), new Vector3(...this.box.max)];
-    const distanceM = (0.385 * min.distanceTo(max)) / Math.sin(MathUtils.degToRad(FIELD_OF_VIEW_DEG / 2));
+    const radiusM = Math.max(0.385 * min.distanceTo(max), 0.75 * (max.z - min.z));
+    const distanceM = radiusM / Math.sin(MathUtils.degToRad(FIELD_OF_VIEW_DEG / 2));
     const target = this.#controls.target.lerpVectors(min, max, 0.5).setZ(MathUtils.lerp(min.z, max.z, 0.3));
     this.#camera.position.copy(target).addScaledVector(FIRST_DIRECTION, distanceM);
     [this.#camera.near, this.#camera.far] = [distanceM / 1000, distanceM * 100];
     this.#camera.updateProjectionMatrix();
     this.#controls.update();
+  }
+
+  #addFloorPlan({ image, min, max }: FloorPicture): void {
+    const map = Object.assign(new Texture(image), { colorSpace: SRGBColorSpace, anisotropy: 4, needsUpdate: true });
+    // Blended, but not `transparent`, which would draw it after the lines and so over them.
+    const material = new MeshBasicMaterial({
+      map,
+      opacity: FLOOR_PLAN_OPACITY,
+      blending: CustomBlending,
+      blendSrcAlpha: OneFactor,
+      depthWrite: false,
+    });
+    const mesh = new Mesh(new PlaneGeometry(max[0] - min[0], max[1] - min[1]), material);
+    mesh.position.set((min[0] + max[0]) / 2, (min[1] + max[1]) / 2, this.box.min[2]);
+    mesh.renderOrder = -1;
+    this.#scene.add(mesh);
   }
 
   #resize(widthPx: number, heightPx: number): void {

@@ -9,6 +9,12 @@ export function setPressed(toggle: HTMLButtonElement, isPressed: boolean): void 
   toggle.ariaPressed = String(isPressed);
 }
 
+export function toggle(text: string, isPressed: boolean): HTMLButtonElement {
+  const made = button(text, () => setPressed(made, made.ariaPressed !== "true"));
+  setPressed(made, isPressed);
+  return made;
+}
+
 export function setText(node: Node, text: string): void {
   if (node.textContent !== text) node.textContent = text;
 }
