@@ -10,7 +10,7 @@ import { withOutput } from "../files/output.js";
 import { formatNewSite } from "../files/site-template.js";
 import { MIN_ROOM_SIDE_M } from "../site/suggested-layout.js";
 import { integerParser } from "./options.js";
-import { ask, isInteractive, type Question } from "./prompts.js";
+import { ask, isInteractive } from "./prompts.js";
 import { printable, printWarning } from "./warnings.js";
 
 const ANCHORS_FOR_3D = 4;
@@ -44,30 +44,24 @@ function parseNewPath(path: string): string {
   return path;
 }
 
-async function answerTo<Answer>(question: Question<Answer>): Promise<Answer> {
-  const answer = await ask(question);
-  if (answer === undefined) throw new InputError("stopped; nothing is written");
-  return answer;
-}
-
 async function askForRest(flags: InitFlags): Promise<InitFlags> {
   // Whoever gave both counts knows the flags, and has left the room out on purpose.
   const asksForRoom = !flags.room && (flags.anchors === undefined || flags.tags === undefined);
   const anchors =
     flags.anchors ??
-    (await answerTo({ message: "How many anchors? 3D takes 4, and 8 are better.", usual: "8", parse: parseAnchors }));
-  const tags = flags.tags ?? (await answerTo({ message: "How many tags?", usual: "1", parse: parseTags }));
-  const { room } = asksForRoom
-    ? await answerTo({
+    (await ask({ message: "How many anchors? 3D takes 4, and 8 are better.", usual: "8", parse: parseAnchors }));
+  const tags = flags.tags ?? (await ask({ message: "How many tags?", usual: "1", parse: parseTags }));
+  const room = asksForRoom
+    ? await ask({
         message: "How large is the room, in metres, as in 8x6x3? With that, the file suggests places for the anchors.",
         usual: "unknown",
-        parse: (text) => ({ room: text === "unknown" ? undefined : parseRoom(text) }),
+        parse: (text) => (text === "unknown" ? undefined : parseRoom(text)),
       })
-    : flags;
+    : flags.room;
   const output =
     flags.output ??
     (process.stdout.isTTY
-      ? await answerTo({ message: "Which file shall it be?", usual: "site.yaml", parse: parseNewPath })
+      ? await ask({ message: "Which file shall it be?", usual: "site.yaml", parse: parseNewPath })
       : undefined);
   return { anchors, tags, room, output };
 }

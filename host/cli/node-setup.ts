@@ -20,7 +20,7 @@ import { chooseDrives, FLASH_TIMEOUT_S, flashBoards } from "./node-flash.js";
 import { parseIds } from "./node-remote.js";
 import { timeoutOption } from "./options.js";
 import { showProgress } from "./progress.js";
-import { ask } from "./prompts.js";
+import { ask, Cancelled } from "./prompts.js";
 import { printError, printWarning } from "./warnings.js";
 
 interface SetupFlags {
@@ -75,13 +75,14 @@ async function askAndSetUp(settings: NodeSettings, place: string, job: Job): Pro
   const name = describeNode(settings);
   const message = `Board ${place}: plug in the one for ${name}, and no other. Press Enter, or type skip or stop.`;
   for (;;) {
-    const step = (await ask({ message, usual: "go", parse: parseStep })) ?? "stop";
-    if (step !== "go") return step;
     try {
+      const step = (await ask({ message, usual: "go", parse: parseStep })) ?? "stop";
+      if (step !== "go") return step;
       await setUp(settings, job);
       console.log(`Write "${name}" on this board.`);
       return "done";
     } catch (error) {
+      if (error instanceof Cancelled) return "stop";
       if (!(error instanceof InputError)) throw error;
       printError(error.message);
     }

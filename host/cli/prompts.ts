@@ -6,6 +6,13 @@ import { endProgress } from "./progress.js";
 
 export const isInteractive = process.stdin.isTTY && process.stderr.isTTY;
 
+/** The user pressed Ctrl-C or Escape at a question. */
+export class Cancelled extends InputError {
+  constructor() {
+    super("stopped at a question");
+  }
+}
+
 export interface Question<Answer> {
   message: string;
   /** What an empty answer stands for. */
@@ -35,7 +42,7 @@ async function nextLine(message: string): Promise<string | undefined> {
   return (await piped.lines.next()).value as string | undefined;
 }
 
-/** Undefined if the user gives up, or the input ends. With no terminal, each answer is a line of standard input. */
+/** With no terminal, each answer is a line of standard input, and is undefined once that has ended. */
 export async function ask<Answer>(question: Question<Answer>): Promise<Answer | undefined> {
   endProgress();
   const { message, usual = "" } = question;
@@ -44,7 +51,8 @@ export async function ask<Answer>(question: Question<Answer>): Promise<Answer | 
     const { isCancel, text } = await import("@clack/prompts");
     const validate = (typed?: string): string | undefined => complaintAbout(filled(typed), question);
     const answer = await text({ message, placeholder: usual, defaultValue: usual, validate, output: process.stderr });
-    return isCancel(answer) ? undefined : question.parse(filled(answer));
+    if (isCancel(answer)) throw new Cancelled();
+    return question.parse(filled(answer));
   }
   const line = await nextLine(message);
   if (line === undefined) return undefined;

@@ -78,7 +78,12 @@ function decode(bytes: Buffer): { text: string; encode(text: string): Buffer } {
   const ordered = (each: Buffer): Buffer => (utf16 === "utf-16be" ? Buffer.from(each).swap16() : each);
   const whole = ordered(bytes).toString(encoding);
   const mark = whole.startsWith("\ufeff") ? "\ufeff" : "";
-  return { text: whole.slice(mark.length), encode: (text) => ordered(Buffer.from(mark + text, encoding)) };
+  // The parser does not take a lone carriage return for a line's end.
+  const lineEnd = whole.includes("\n") || !whole.includes("\r") ? "\n" : "\r";
+  return {
+    text: whole.slice(mark.length).replaceAll(lineEnd, "\n"),
+    encode: (text) => ordered(Buffer.from(mark + text.replaceAll("\n", lineEnd), encoding)),
+  };
 }
 
 /** Never replaces an earlier copy. */
@@ -122,7 +127,8 @@ async function rewrite(
   const bytes = readFileSync(path);
   const { text, encode } = decode(bytes);
   const document = parseDocument(text);
-  const edited = document.errors.length > 0 ? undefined : applied(text, plan(text, document));
+  const isPlain = document.errors.length === 0 && !/\r(?!\n)/.test(text);
+  const edited = !isPlain ? undefined : applied(text, plan(text, document));
   if (edited === undefined) {
     const refusal = `cannot change ${path} safely, as when values are shared by YAML aliases; enter this yourself:`;
     throw new InputError([refusal, ...byHand].join("\n"));

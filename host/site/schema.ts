@@ -34,8 +34,13 @@ const nodeFields = {
 
 /** A list of nodes, in which a bare id stands for a node with no other key. */
 function nodeList<Node extends z.ZodType>(node: Node): z.ZodArray<z.ZodType<z.output<Node>, z.input<Node>>> {
-  const spelledOut = (item: z.input<Node>): unknown =>
-    typeof item === "string" || typeof item === "number" ? { id: item } : item;
+  const spelledOut = (item: z.input<Node>, context: z.RefinementCtx): unknown => {
+    // YAML takes `id:1` for one word.
+    if (typeof item === "string" && /^\w+:/.test(item)) {
+      context.addIssue({ code: "custom", message: "a key's colon needs a plain space after it, as in id: 1" });
+    }
+    return typeof item === "string" || typeof item === "number" ? { id: item } : item;
+  };
   return z.array(z.preprocess(spelledOut, node));
 }
 

@@ -20,6 +20,7 @@ test.each([
     "anchors:\n    -   id: 1 # door\n        position: [1, -2, 0.5]\n    - 2",
   ],
   ["anchors:\r\n- id: 1\r\n", "anchors:\r\n- id: 1\r\n  position: [1, -2, 0.5]\r\n"],
+  ["# old Mac\ranchors:\r- id: 1\r", "# old Mac\ranchors:\r- id: 1\r  position: [1, -2, 0.5]\r"],
   ["anchors: [2, '1'] # two\n", "anchors: [2, { id: '1', position: [1, -2, 0.5] }] # two\n"],
   [
     "anchors:\n- position:\n  - 0 # x\n  - 0 # y\n  - 3\n  id: 1\n",
