@@ -24,9 +24,7 @@ export interface Evidence {
   rallied: { links: LinkQuality[]; ranges: Range[] };
 }
 
-const idsWith = ({ heard }: Evidence, wanted: number): string[] => [
-  ...new Set(heard.filter(({ role }) => role === wanted).map(({ id }) => id)),
-];
+const idsWith = ({ heard }: Evidence, wanted: number): string[] => [...new Set(heard.filter(({ role }) => role === wanted).map(({ id }) => id)),].sort((a, b) => Number(a) - Number(b));
 export const anchorIdsIn = ({ anchorIds, anchorCount }: NodeSettings): string[] =>
   anchorIds.slice(0, anchorCount).map(String);
 const tagsChoose = (settings: NodeSettings): boolean =>

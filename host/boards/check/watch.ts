@@ -1,5 +1,4 @@
 /** Listens to the site as it ranges, and then to a short survey. Times are by the clock of the board on USB. */
-import { setTimeout as sleep } from "node:timers/promises";
 import { Command, CoreCommand, SECONDS_PER_UUS } from "../../base/layout/index.js";
 import type { Range, Warning } from "../../base/types.js";
 import type { NodeSettings } from "../../site/node-settings.js";
@@ -11,7 +10,7 @@ import type { BoardClient } from "../usb/client.js";
 const WATCHED_CYCLES = 25;
 const [LEAST_WATCH_S, MOST_WATCH_S] = [1.2, 15];
 /** The board ignores a request until the last turn is over, so this only bounds the pause between turns. */
-const ASK_EVERY_MS = 15;
+const ASK_EVERY_MS = 5;
 const SILENCE_MS = 250;
 /** These leave a centimetre of noise on a distance. One turn brings them, unless the radio mode is slow. */
 const ROUNDS_EACH = 14;
@@ -19,7 +18,9 @@ const ROUNDS_EACH = 14;
 const [SHORTEST_TURN_S, ROUNDS_PER_TURN] = [0.3, 10];
 const MOST_TURNS_EACH = 4;
 /** On a full air, Invites collide with the tags' frames until one gets through. */
-const FIRST_INVITE_S = 4;
+const FIRST_INVITE_S = { fullAir: 15, emptyAir: 2 };
+
+export type Pause = (durationMs: number) => Promise<unknown>;
 
 export const cycleSOf = ({ schedule }: NodeSettings): number => schedule.cycleUus * SECONDS_PER_UUS;
 
@@ -57,13 +58,16 @@ export class Watch {
     this.lostMessages = this.#decoder.counters.lostMessages - lostBefore;
   }
 
-  async survey(board: BoardClient, { schedule, anchorCount }: NodeSettings): Promise<void> {
+  async survey(board: BoardClient, { schedule, anchorCount }: NodeSettings, pause: Pause): Promise<void> {
     const roundS = (schedule.exchangeUus * SECONDS_PER_UUS * schedule.anchorsPerRound) / schedule.anchorsPerPoll;
     const lapS = anchorCount * Math.max(SHORTEST_TURN_S, ROUNDS_PER_TURN * roundS);
     const elapsedS = this.#startStopwatch();
-    const limitS = (): number => FIRST_INVITE_S + (this.surveyRanges.length > 0 ? MOST_TURNS_EACH * lapS : 0);
-    while (!this.#hasEveryAnchorLed() && elapsedS() < limitS())
-      await Promise.all([askCore(board, CoreCommand.Survey), sleep(ASK_EVERY_MS)]);
+    const firstInviteS = FIRST_INVITE_S[this.ranges.length > 0 ? "fullAir" : "emptyAir"];
+    const limitS = (): number => firstInviteS + (this.surveyRanges.length > 0 ? MOST_TURNS_EACH * lapS : 0);
+    while (!this.#hasEveryAnchorLed() && elapsedS() < limitS()) {
+      await askCore(board, CoreCommand.Survey);
+      await pause(ASK_EVERY_MS);
+    }
   }
 
   #hasEveryAnchorLed(): boolean {

@@ -154,9 +154,10 @@ function judgeSymmetry(ids: readonly string[], layout: Layout): Finding {
   const on = findingsOn("symmetry", "the site file");
   const orders = hiddenOrders(layout);
   if (orders.length === 0) return on.pass("no other order of the anchors gives the same distances");
+  const changes = cyclesOf(orders[0]).map((cycle) => cycle.map((node) => ids[node]).join(" with "));
+  const others = orders.length > 1 ? `, or any of ${counted(orders.length - 1, "other order")},` : "";
   return on.advice(
-    `the layout is symmetric, so the ranges would be the same if ${describeOrder(ids, orders[0]).join(" and ").replaceAll(" are ", " were ")}` +
-      (orders.length > 1 ? `, and in ${counted(orders.length - 1, "other order")}` : ""),
+    `the layout is symmetric, so a swap of anchor ${changes.join(" and ")}${others} would not show in the ranges`,
     "carry a tag along x, along y and upwards, and see that each coordinate grows in turn",
     { swapped: cyclesOf(orders[0]).map((cycle) => cycle.map((node) => ids[node])), orders: orders.length },
   );
@@ -182,7 +183,10 @@ export function auditLayout(anchors: readonly Anchor[], ranges: readonly Range[]
       anchors.map(({ id }) => id),
     ).flatMap(({ first, second }) => [first, second]),
   );
-  if (linked.size === 0) return [skipped("no two of its anchors ranged with each other")];
+  if (linked.size === 0) {
+    const reason = "no two of its anchors ranged with each other";
+    return [skipped(reason), findingsOn("symmetry", "the site file").skipped(reason)];
+  }
   const points = anchors.filter((_, node) => linked.has(node));
   const ids = points.map(({ id }) => id);
   const layout = { points, distances: distancesIn(ranges, ids), isCalibrated };
