@@ -1,8 +1,9 @@
 /** The air that both engines share: geometry, walls, signal levels, collisions and loss. Times are true seconds. */
-import { DataRate, LIGHT_IN_AIR_M_PER_S, TICKS_PER_S } from "../base/layout/index.js";
+import { LIGHT_IN_AIR_M_PER_S, TICKS_PER_S } from "../base/layout/index.js";
 import { distanceM } from "../base/numbers.js";
 import { freeSpaceLevelDbm } from "../base/radio/level.js";
 import { afterMarkerS, beforeMarkerS, type RadioMode } from "../base/radio/mode.js";
+import { SENSITIVITY_DBM } from "../base/radio/sensitivity.js";
 import type { Point } from "../base/types.js";
 import type { Crystal } from "./clock.js";
 import type { Random } from "./random.js";
@@ -51,12 +52,6 @@ export interface Conditions {
   outOfReach?: Antenna[][];
 }
 
-/** Typical sensitivities in the DW1000's data sheet. */
-const SENSITIVITY_DBM: Record<number, number> = {
-  [DataRate.Kbps110]: -106,
-  [DataRate.Kbps850]: -101,
-  [DataRate.Kbps6800]: -93,
-};
 /** A frame survives an overlap only with one that is weaker by this much. */
 const CAPTURE_MARGIN_DB = 10;
 /** Even in a clear line, some of the energy arrives by reflection. */

@@ -131,8 +131,6 @@ export const StateAnswer = new Struct("StateAnswer", {
 /** Nobody asks for this: a node that keeps missing its sends tells the board on USB, about once a second. */
 export const LateNotice = new Struct("LateNotice", { header: ManageHeader, late: LateMessage });
 
-/** Earlier firmware ignores a Probe. */
-export const PROBING_FIRMWARE_VERSION = 2;
 export const SPI_PROBE_PATTERNS = 1024;
 /** A Probe of this length has the node write patterns to its radio, and read them back. */
 export const SpiProbe = new Struct("SpiProbe", { request: Request, seed: "u32" });

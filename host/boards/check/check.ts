@@ -2,8 +2,16 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../base/errors.js";
 import { familyOf } from "../../base/families.js";
-import { type Finding, findingsOn } from "../../base/finding.js";
-import { Command, DEFAULT_BAUD, Family, Role, SettingsState, StoredSettings } from "../../base/layout/index.js";
+import { type Finding, findingsOn, hasFailure } from "../../base/finding.js";
+import {
+  ClockSource,
+  Command,
+  DEFAULT_BAUD,
+  Family,
+  Role,
+  SettingsState,
+  StoredSettings,
+} from "../../base/layout/index.js";
 import { DEFAULT_LISTENER_ID, type NodeSettings, nodeSettings } from "../../site/node-settings.js";
 import { setDelayTicksOf, type UnsurveyedSite } from "../../site/schema.js";
 import { isOnAir, type Status } from "../../wire/status.js";
@@ -42,7 +50,7 @@ const ITEMS = [
   "symmetry",
 ];
 /** A board answers in order, so one that answers this many later commands first has no firmware to ask. */
-const COMMANDS_TO_OVERTAKE = 5;
+const COMMANDS_TO_OVERTAKE = 10;
 
 export interface CheckOptions {
   site?: UnsurveyedSite;
@@ -123,23 +131,27 @@ function judgeSite({ site, watch, findings }: Run, evidence: Omit<Evidence, "sit
   const twinIds = watch.warnings.flatMap(({ code, message }) =>
     code === "duplicate-id" ? (/\d+/.exec(message) ?? []) : [],
   );
+  const places = judgeAllPlaces(whole);
   findings.push(
     ...judgePresence(heard, listed, {
       hasSite: !!site,
       takesAnyTag: familyOf(settings) === Family.Passive,
       twins: twinIds,
     }),
-    ...judgeAllPlaces(whole),
+    ...places,
     ...judgeAllLinks(whole),
     ...(heard.length > 0 ? [judgeCalibration(whole.uncalibrated)] : []),
-    ...judgeLayout(whole),
+    ...judgeLayout(whole, hasFailure(places)),
   );
 }
 
 async function checkOnAir(run: Run, gateway: Gateway): Promise<void> {
   const { board, site, progress, findings } = run;
   const { settings, attached } = gateway;
-  const watch = attached.status.reportsOverUsb && (await watchSite(run, settings, (ms) => gateway.wait(ms))) ? run.watch : undefined;
+  const watch =
+    attached.status.reportsOverUsb && (await watchSite(run, settings, (ms) => gateway.wait(ms)))
+      ? run.watch
+      : undefined;
   const ranging = watch ? seenRanging(watch, settings) : [];
   attached.status = await board.getStatus();
 
@@ -189,11 +201,10 @@ async function checkOffAir({ board, findings }: Run, status: Status): Promise<st
   const baud = hasSettings
     ? StoredSettings.decode(await board.request(Command.GetSettings)).settings.baud
     : DEFAULT_BAUD;
-  findings.push(
-    ...judgeState(status),
-    await checkSpi(board, { address: addressOf(status.chipId), status }),
-    await checkSerial(board, describeNode(status), { baud, hasSettings, lostWhileRanging: 0 }),
-  );
+  findings.push(...judgeState(status), await checkSpi(board, { address: addressOf(status.chipId), status }));
+  // On its bare clock a board reads the line byte by byte, and cannot keep up with a burst.
+  if (status.clockSource !== ClockSource.Bare)
+    findings.push(await checkSerial(board, describeNode(status), { baud, hasSettings, lostWhileRanging: 0 }));
   return "the board on USB is off the air";
 }
 

@@ -5,7 +5,8 @@ import { counted, round } from "../../base/numbers.js";
 import { findLateSends } from "../../wire/silences.js";
 import { findFaults, type Status } from "../../wire/status.js";
 import { describeNode } from "../listing.js";
-import { LACKS_PROBES, canProbe, REFLASH } from "./probes.js";
+import { FLASH_ADVICE } from "../old-firmware.js";
+import { LACKS_PROBES, canProbe } from "./probes.js";
 
 /** The data sheet's limits are 2.8 and 3.6 V; the radio's own reading is good to about 0.1 V. */
 const [LEAST_SUPPLY_V, MOST_SUPPLY_V] = [2.7, 3.7];
@@ -87,7 +88,9 @@ export function judgeState(status: Status): Finding[] {
       advice(`its radio had to be restarted ${counted(counters.radioRestarts, "time")} in ${uptimeS} s`, SUPPLY),
     );
   if (firmwareVersion < FIRMWARE_VERSION)
-    notes.push(advice(`it runs firmware ${firmwareVersion}, and this uwbloc comes with ${FIRMWARE_VERSION}`, REFLASH));
+    notes.push(
+      advice(`it runs firmware ${firmwareVersion}, and this uwbloc comes with ${FIRMWARE_VERSION}`, FLASH_ADVICE),
+    );
   const summary = `no fault; firmware ${firmwareVersion}, ${supplyV.toFixed(2)} V, ${temperatureC.toFixed(0)} °C`;
   return [...(faults.length > 0 ? faults : [pass(summary, figures)]), ...notes];
 }
@@ -99,7 +102,7 @@ export function judgeSlack(status: Status, hasRanged: boolean): Finding {
   const figures = { least_slack_us: leastSlackUs === NO_SLACK ? null : leastSlackUs, late_sends: counters.lateSends };
   const late = `it was too late for ${counted(counters.lateSends, "send")}${leastSlackUs < 0 ? `, by up to ${-leastSlackUs} µs` : ""}`;
   if (findLateSends(status).length > 0) return on.fail(late, MARGIN, figures);
-  if (!canProbe({ status })) return on.skipped(LACKS_PROBES, REFLASH);
+  if (!canProbe({ status })) return on.skipped(LACKS_PROBES, FLASH_ADVICE);
   if (leastSlackUs < 0) return on.advice(late, `if it happens again, ${MARGIN}`, figures);
   if (!hasRanged || leastSlackUs === NO_SLACK) return on.skipped("it was not seen ranging");
   const message = `its tightest send had ${leastSlackUs} µs to spare`;

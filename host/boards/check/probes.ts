@@ -1,24 +1,17 @@
 /** Asks nodes for the firmware's self-tests. The air must be hushed. See docs/internals/management.md. */
-import {
-  ManageKind,
-  PROBING_FIRMWARE_VERSION,
-  Rally,
-  RALLY_STROKES,
-  SECONDS_PER_UUS,
-} from "../../base/layout/index.js";
+import { ManageKind, Rally, RALLY_STROKES, SECONDS_PER_UUS } from "../../base/layout/index.js";
 import { airTimeS } from "../../base/radio/mode.js";
 import { type RallyResult, readRally } from "../../wire/rally.js";
 import type { Status } from "../../wire/status.js";
-import { type Gateway, longestFrameMs, type ManagedNode } from "../management/gateway.js";
+import { DUTY_PARTS, type Gateway, longestFrameMs, type ManagedNode } from "../management/gateway.js";
+import { isFirstFirmware } from "../old-firmware.js";
 
 /** For a node to read a frame out and load it again, even on a processor that is far too slow for its schedule. */
 const TURN_ROUND_S = 1.2e-3;
 
-const DUTY_PARTS = 22;
 export const LACKS_PROBES = "its firmware is too old for this test";
-export const REFLASH = 'flash it with "uwbloc node flash"';
 
-export const canProbe = ({ status }: { status: Status }): boolean => status.firmwareVersion >= PROBING_FIRMWARE_VERSION;
+export const canProbe = ({ status }: { status: Status }): boolean => !isFirstFirmware(status);
 
 export interface TimedRally extends RallyResult {
   /** Of its middle, by the gateway's clock. */

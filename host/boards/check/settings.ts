@@ -2,19 +2,11 @@
 import { crc32 } from "../../base/crc32.js";
 import { InputError } from "../../base/errors.js";
 import { type Finding, findingsOn } from "../../base/finding.js";
-import {
-  AskRequest,
-  ManageKind,
-  Role,
-  SETTINGS_VERSION,
-  StateAnswer,
-  StoredSettings,
-} from "../../base/layout/index.js";
+import { AskRequest, ManageKind, StateAnswer } from "../../base/layout/index.js";
 import type { UnsurveyedSite } from "../../site/schema.js";
 import { describeNode } from "../listing.js";
 import type { Gateway, ManagedNode } from "../management/gateway.js";
-import { nodeSettings } from "../../site/node-settings.js";
-import { idOf } from "../management/choice.js";
+import { settingsFor } from "../management/update-settings.js";
 
 const TRIES = 8;
 const CONFIGURE = 'run "uwbloc node configure" with this site file';
@@ -26,16 +18,6 @@ async function askSettingsCrc(gateway: Gateway, node: ManagedNode): Promise<numb
     if (answer?.length === StateAnswer.size) return StateAnswer.decode(answer).settingsCrc;
   }
   return undefined;
-}
-
-function settingsFor(site: UnsurveyedSite, node: ManagedNode): Uint8Array | undefined {
-  const settings = nodeSettings(site, idOf(node), node.status.role === Role.Tag);
-  if ((settings.role === Role.Listener) !== (node.status.role === Role.Listener)) return undefined;
-  const isPassiveTag = site.ranging.scheme === "passive" && settings.role === Role.Tag;
-  return StoredSettings.encode({
-    version: SETTINGS_VERSION,
-    settings: { ...settings, reportsOverUsb: Number(isPassiveTag) || node.status.reportsOverUsb },
-  });
 }
 
 function withoutDelays(site: UnsurveyedSite): UnsurveyedSite {

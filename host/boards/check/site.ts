@@ -24,7 +24,8 @@ export interface Evidence {
   rallied: { links: LinkQuality[]; ranges: Range[] };
 }
 
-const idsWith = ({ heard }: Evidence, wanted: number): string[] => [...new Set(heard.filter(({ role }) => role === wanted).map(({ id }) => id)),].sort((a, b) => Number(a) - Number(b));
+const idsWith = ({ heard }: Evidence, wanted: number): string[] =>
+  [...new Set(heard.filter(({ role }) => role === wanted).map(({ id }) => id))].sort((a, b) => Number(a) - Number(b));
 export const anchorIdsIn = ({ anchorIds, anchorCount }: NodeSettings): string[] =>
   anchorIds.slice(0, anchorCount).map(String);
 const tagsChoose = (settings: NodeSettings): boolean =>
@@ -90,7 +91,8 @@ export function judgeAllPlaces({ settings, watch }: Evidence): Finding[] {
   return judgePlaces(watch.surveyRanges, anchorIdsIn(settings));
 }
 
-export function judgeLayout({ site, watch, rallied, uncalibrated }: Evidence): Finding[] {
+/** If `placeMatters`, each anchor's ranges are off alike, as they are with an unknown antenna delay. */
+export function judgeLayout({ site, watch, rallied, uncalibrated }: Evidence, placeMatters: boolean): Finding[] {
   const skip = (reason: string, remedy?: string): Finding[] =>
     ["layout", "symmetry"].map((item) => findingsOn(item, "the site file").skipped(reason, remedy));
   if (!site) return skip("none was given", "add --site");
@@ -104,5 +106,8 @@ export function judgeLayout({ site, watch, rallied, uncalibrated }: Evidence): F
   const unplaced = site.anchors
     .filter(({ position }) => !position)
     .map(({ id }) => findingsOn("layout", `anchor ${id}`).skipped("the site file gives it no position"));
-  return [...unplaced, ...auditLayout(anchors, ranges, !anchors.some(({ id }) => uncalibrated.includes(id)))];
+  return [
+    ...unplaced,
+    ...auditLayout(anchors, ranges, !placeMatters && !anchors.some(({ id }) => uncalibrated.includes(id))),
+  ];
 }

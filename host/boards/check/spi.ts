@@ -6,7 +6,8 @@ import { describeNode } from "../listing.js";
 import { type RequestHead, requestHeader } from "../management/frames.js";
 import { type Gateway, longestFrameMs, type ManagedNode } from "../management/gateway.js";
 import type { BoardClient } from "../usb/client.js";
-import { canProbe, LACKS_PROBES, REFLASH } from "./probes.js";
+import { FLASH_ADVICE } from "../old-firmware.js";
+import { canProbe, LACKS_PROBES } from "./probes.js";
 
 const PROBES = 4;
 const MAX_TRIES = 16;
@@ -31,7 +32,7 @@ async function probe(via: Gateway | BoardClient, { address, network }: ManagedNo
 export async function checkSpi(via: Gateway | BoardClient, node: ManagedNode): Promise<Finding> {
   const on = findingsOn("spi", describeNode(node.status));
   if (node.status.radioState !== RadioState.Ready) return on.skipped("its radio does not work");
-  if (!canProbe(node)) return on.skipped(LACKS_PROBES, REFLASH);
+  if (!canProbe(node)) return on.skipped(LACKS_PROBES, FLASH_ADVICE);
   let [patterns, failures, wrongBits] = [0, 0, 0];
   for (let tries = 0; tries < MAX_TRIES && patterns < PROBES * SPI_PROBE_PATTERNS; tries++) {
     const frame = await probe(via, node);

@@ -3,7 +3,8 @@ import { type Finding, findingsOn } from "../../base/finding.js";
 import { mean, median, rms, round } from "../../base/numbers.js";
 import { describeNode } from "../listing.js";
 import type { Gateway, ManagedNode } from "../management/gateway.js";
-import { canProbe, LACKS_PROBES, playRally, REFLASH, type TimedRally } from "./probes.js";
+import { FLASH_ADVICE } from "../old-firmware.js";
+import { canProbe, LACKS_PROBES, playRally, type TimedRally } from "./probes.js";
 
 /** Each ppm that either radio gains of this shortens the range by 60 cm. */
 const EXTRA_WAIT_S = 0.008;
@@ -76,14 +77,14 @@ export async function checkWaits(
     const shifts = canProbe(node) ? await shiftsOf(node) : [];
     if (shifts.length === 0) {
       findings.push(
-        canProbe(node) ? on.skipped("no other node could range with it") : on.skipped(LACKS_PROBES, REFLASH),
+        canProbe(node) ? on.skipped("no other node could range with it") : on.skipped(LACKS_PROBES, FLASH_ADVICE),
       );
       continue;
     }
     const { shiftM, isSure, partner } = shifts.reduce((a, b) => (Math.abs(b.shiftM) < Math.abs(a.shiftM) ? b : a));
     const message = `its range to ${describeNode(partner.status)} moves by ${Math.round(100 * Math.abs(shiftM))} cm when both wait ${1000 * EXTRA_WAIT_S} ms longer`;
     const figures = { partner: String(partner.status.id), shift_m: round(shiftM, 3), extra_wait_s: EXTRA_WAIT_S };
-    const remedy = `${REFLASH}; if it stays, set ranging.round to pairwise, which keeps every wait short, and report it as a bug`;
+    const remedy = `${FLASH_ADVICE}; if it stays, set ranging.round to pairwise, which keeps every wait short, and report it as a bug`;
     if (Math.abs(shiftM) <= LIMIT_M) findings.push(on.pass(message, figures));
     else findings.push(isSure ? on.fail(message, remedy, figures) : on.skipped("its ranges are too noisy to tell"));
   }

@@ -40,7 +40,7 @@ const HUSH_REPEATS = 24;
 /** Even with half of all frames lost, only one node in 4,000 misses them all, and waits out its hush. */
 const RELEASE_REPEATS = 12;
 /** Sending for one part in this many keeps under the 5 % of any second that the duty-cycle rules allow. */
-const DUTY_PARTS = 22;
+export const DUTY_PARTS = 22;
 
 export const isSameNetwork = (a: Network, b: Network): boolean =>
   a.panId === b.panId &&

@@ -30,7 +30,7 @@ const RESTART_MS = 150;
 export const networkOf = (site: UnsurveyedSite): Network => nodeSettings(site, String(DEFAULT_LISTENER_ID));
 
 /** Undefined for a node that the site has no place for. */
-function settingsFor(site: UnsurveyedSite, node: ManagedNode): Uint8Array | undefined {
+export function settingsFor(site: UnsurveyedSite, node: ManagedNode): Uint8Array | undefined {
   const settings = nodeSettings(site, idOf(node), node.status.role === Role.Tag);
   if ((settings.role === Role.Listener) !== (node.status.role === Role.Listener)) return undefined;
   const isPassiveTag = site.ranging.scheme === "passive" && settings.role === Role.Tag;

@@ -37,8 +37,9 @@ export function hiddenOrders(layout: Layout): Order[] {
 export function leastSeenMovesM(layout: Layout, margin: number): Record<"sideways" | "height", number | undefined> {
   const { points, isCalibrated } = layout;
   const exact = agreementOf(points, distancesAt(layout, points), isCalibrated);
-  const isSeen = (distances: Layout["distances"]): boolean =>
-    agreementOf(points, distances, isCalibrated).surprise > exact.surprise + moveSurprise(exact.scatterM) + margin;
+  const isSeen = (distances: Layout["distances"], moveM: number): boolean =>
+    agreementOf(points, distances, isCalibrated).surprise >
+    exact.surprise + moveSurprise(exact.scatterM, moveM) + margin;
   const faintestMoves = (directions: Point[], moveM: number): Layout["distances"][] =>
     points
       .flatMap((from, node) =>
@@ -57,6 +58,6 @@ export function leastSeenMovesM(layout: Layout, margin: number): Record<"sideway
       .slice(0, FAINTEST_MOVES)
       .map(({ distances }) => distances);
   const leastAlong = (directions: Point[]): number | undefined =>
-    MOVES_M.find((moveM) => faintestMoves(directions, moveM).every(isSeen));
+    MOVES_M.find((moveM) => faintestMoves(directions, moveM).every((distances) => isSeen(distances, moveM)));
   return { sideways: leastAlong(SIDEWAYS), height: leastAlong(UP_AND_DOWN) };
 }

@@ -39,8 +39,12 @@ export interface Explanation extends Mistakes {
 const UNIT_SURPRISE = 10;
 const ODD_SCALE_SURPRISE = 18;
 const orderSurprise = (displaced: number, count: number): number => displaced * (2 + Math.log(count));
-/** A move has three free numbers, each of which is about 0.7 m beforehand and is then known to within the scatter. */
-export const moveSurprise = (scatterM: number): number => 6 * Math.log(0.7 / scatterM);
+/**
+ * A move has three free numbers, each of which is about 0.6 m beforehand and is then known to within the scatter.
+ * Moves of many metres are rarer.
+ */
+export const moveSurprise = (scatterM: number, moveM: number): number =>
+  6 * Math.log(0.6 / scatterM) + 5 * Math.log1p(moveM / 3);
 /** Less than this is within what a tape measure and the antenna's own size leave. */
 export const LEAST_MOVE_M = 0.2;
 /** Wide enough for two raw antenna delays. */
@@ -66,7 +70,11 @@ function weigh(layout: Layout, { scale, order, moved }: Mistakes): Explanation {
     agreement.surprise +
     (scale === 1 ? 0 : unitOf(scale) ? UNIT_SURPRISE : ODD_SCALE_SURPRISE) +
     orderSurprise(displacedIn(order).length, order.length) +
-    moved.size * moveSurprise(agreement.scatterM);
+    sum(
+      [...moved].map(([node, to]) =>
+        moveSurprise(agreement.scatterM, distanceM(to, scaled(layout.points[node], scale))),
+      ),
+    );
   return { scale, order, moved, agreement, surprise };
 }
 

@@ -85,7 +85,7 @@ it("finds a range that moves with the wait and with the place, and names the boa
   const perBoard = ({ settings }) => (settings.id === 4 ? { image } : undefined);
   const site = emulate(smallSite(4, { simulation: { launch_gain_ppm: [3, 3] } }), { perBoard });
   const { failed, of } = await check(site);
-  expect(failed.filter((name) => !name.startsWith("layout"))).toEqual(["wait: anchor 4", "place: the anchors"]);
+  expect(failed).toEqual(["wait: anchor 4", "place: the anchors"]);
   // A gain of 3 ppm of 8 ms is 7.2 m of light, and a double-sided range takes a quarter of it.
   expect(Math.abs(of("wait", "anchor 4").figures.shift_m)).toBeCloseTo(1.8, 0);
   expect(of("place").message).toContain("anchor 4");
@@ -111,9 +111,9 @@ it("names the links that are lossy, blocked or weak", async () => {
 });
 
 it.each(["double-sided", "tdoa"])("finds noisy links in %s ranging", async (scheme) => {
-  const { failed, of } = await check(emulate(smallSite(2, { ranging: { scheme }, simulation: { noise_m: 0.3 } })));
-  expect(failed).toContain("links: tag 101");
-  expect(of("links", "tag 101").message).toContain("of noise");
+  const { findings } = await check(emulate(smallSite(2, { ranging: { scheme }, simulation: { noise_m: 0.3 } })));
+  const noisy = findings.filter(({ subject, message }) => subject === "tag 101" && message.includes("of noise"));
+  expect(noisy.map(({ outcome }) => outcome)).toContain("fail");
 });
 
 it.each(["double-sided", "tdoa"])("names two swapped anchors in %s ranging", async (scheme) => {

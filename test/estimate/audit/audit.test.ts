@@ -129,7 +129,10 @@ describe("a site file that is wrong", () => {
     const random = new Random(3);
     const elsewhere = corners(8).map(() => [random.uniform(0, 20), random.uniform(0, 9), random.uniform(0, 3)]);
     for (const listed of [elsewhere, corners(8).map(() => [0, 0, 0])])
-      expect(audit(corners(8), listed)).toMatchObject({ outcome: "fail", message: expect.stringMatching(/^it does not fit the ranges/) });
+      expect(audit(corners(8), listed)).toMatchObject({
+        outcome: "fail",
+        message: expect.stringMatching(/^it does not fit the ranges/),
+      });
   });
 });
 
