@@ -103,3 +103,15 @@ it.each([
   expect(plan.warnings[0]?.message ?? "").toMatch(advice);
   expect(formatPlan(plan) + formatPlanJson(plan)).not.toMatch(/NaN|Infinity|undefined/);
 });
+
+it.each([
+  [110, 1024, true],
+  [110, 1536, false],
+  [110, undefined, false],
+  [850, 1024, false],
+  [850, 1536, true],
+  [6800, 4096, true],
+])("warns of a pair outside the manual's table: %d kb/s with %s symbols, %s", (kbps, preamble_symbols, warns) => {
+  const site = siteOf(cube, { radio: { data_rate_kbps: kbps, preamble_symbols }, ranging: { round: "pairwise" } });
+  expect(codesOf(makePlan(site, 0)).includes("unlisted-preamble")).toBe(warns);
+});

@@ -62,3 +62,27 @@ describe("a board's status", () => {
     expect(decode(crashed(1), crashed(1), crashed(2)).warnings).toHaveLength(2);
   });
 });
+
+it("reads the 106 bytes of the first firmware's status, and warns if over 1 % of its sends are late", () => {
+  const firstStatus = (lateSends) => {
+    const fields = {
+      firmwareVersion: 1,
+      id: 7,
+      reportsOverUsb: 1,
+      hasKey: 1,
+      counters: { framesSent: 1000, lateSends },
+    };
+    return decode(new Board().message(MessageType.Status, StatusMessage.encode(fields).subarray(0, 106)));
+  };
+  expect(firstStatus(5).decoder.status).toMatchObject({ hasKey: 1, leastSlackUs: 0x7fff, hushRequests: 0 });
+  expect(firstStatus(5).warnings).toEqual([]);
+  expect(firstStatus(50).warnings).toEqual([expect.stringMatching(/^node 7 was too late for 50 .*ranging\.margin/)]);
+});
+
+it("names each spell of management requests once, also across the count's wrap, and not those from before", () => {
+  const board = new Board();
+  const over = (...counts) => decode(...counts.map((hushRequests) => status(board, { hushRequests }))).warnings;
+  expect(over(40, 40, 40)).toEqual([]);
+  expect(over(65_530, 4, 20, 20, 30)).toEqual([expect.stringContaining("(10 in the last second)")]);
+  expect(over(0, ...Array(11).fill(5), 9)).toHaveLength(2);
+});

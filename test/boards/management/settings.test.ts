@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { ManageKind } from "../../../host/base/layout/index.js";
+import { ManageKind, Sfd } from "../../../host/base/layout/index.js";
 import { callRoll } from "../../../host/boards/management/roll.js";
 import { networkOf, updateSettings } from "../../../host/boards/management/update-settings.js";
 import { lab } from "../../../host/sim/built-in.js";
@@ -117,4 +117,16 @@ it("a gentle roll finds every node on a full air, with no key, and leaves no gap
   );
   expect(nodes.map(({ status }) => status.id)).toEqual([1, 2, 3, 4, 101]);
   for (const link of byLink(ranges).values()) expect(longestGapS(link)).toBeLessThan(0.2);
+});
+
+it("a change of the SFD alone is a change of mode, and gets through the slowest serial line", async () => {
+  const ranging = { rate_hz: 20, baud: 115_200 };
+  const site = keyedSite({ anchors: 2, ranging });
+  const changed = siteWith({ radio: { sfd: "decawave" }, ranging });
+  await expect(configure(site, changed, { choice: ["1"] })).rejects.toThrow(/needs --all/);
+  expect((await configure(site, changed)).texts).toEqual(ALL("configured"));
+  rangesOver(site, 0.2);
+  const frames = framesOf(site);
+  expectRanging(site, 2);
+  expect(new Set(frames.map(({ mode }) => mode.sfd))).toEqual(new Set([Sfd.Decawave]));
 });
