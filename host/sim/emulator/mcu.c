@@ -75,7 +75,8 @@ static void on_flash_write(Cpu *cpu, uint32_t address, int bytes, uint32_t value
 static void check_wake_up(Mcu *mcu, uint32_t address) {
   static const uint8_t ISB[] = {0xBF, 0xF3, 0x6F, 0x8F};
   if (mcu->cpu.is_stopping || !mcu->port.has_errata) return;
-  if (address - FLASH_BASE > FLASH_BYTES - sizeof ISB || memcmp(mcu->cpu.flash + (address - FLASH_BASE), ISB, sizeof ISB))
+  if (address - FLASH_BASE > FLASH_BYTES - sizeof ISB ||
+      memcmp(mcu->cpu.flash + (address - FLASH_BASE), ISB, sizeof ISB))
     FAULT(mcu, "no ISB follows a WFI, so the chip may crash on waking once a debugger has set DBG_SLEEP");
 }
 
