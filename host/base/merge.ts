@@ -106,7 +106,7 @@ function explainUnused({ log, span, tags }: SensorCursor, ranged: string[], rang
   }
   if (span.toS >= ranges.fromS && span.fromS <= ranges.toS) return undefined;
   const when = span.fromS > ranges.toS ? `starts at ${span.fromS.toFixed(1)} s` : `runs from ${span}`;
-  return `${log.name} is on another clock: it ${when}, and the ranges run from ${ranges}`;
+  return `${log.name} is on another clock: it ${when}, and the ranges run from ${ranges}; for an IMU, --imu-offset auto finds the offset`;
 }
 
 /** The log, with each tag's samples put in before its first range that is no earlier. */
@@ -169,9 +169,14 @@ export async function* withSamples(
     yield batch;
     for (const cursor of tags.size > 0 ? cursors : []) {
       const cause = explainUnused(cursor, [...tags], span);
-      if (cause) warn({ code: "sensor-unused", message: `${cause}; the positions are made without it` });
+      if (cause) warn({ code: "sensor-unused", message: `${cause}. The positions are made without it` });
     }
   } finally {
     for (const cursor of cursors) await cursor.close();
   }
+}
+
+/** The samples, each that much later. */
+export async function* shifted(samples: Source<Sample>, offsetS: number): AsyncGenerator<Sample[]> {
+  for await (const batch of samples) yield batch.map((sample) => ({ ...sample, timeS: sample.timeS + offsetS }));
 }

@@ -8,3 +8,6 @@ export const ANY_TAG = "";
 
 /** Standard gravity. It is within 0.3 % anywhere, and the rest passes for an accelerometer's bias. */
 export const GRAVITY_M_PER_S2 = 9.80665;
+
+export const rangesIn = (readings: readonly Reading[]): readonly Range[] =>
+  readings.every(isRange) ? readings : readings.filter(isRange);

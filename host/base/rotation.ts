@@ -32,9 +32,9 @@ export function normalised({ w, x, y, z }: Quaternion): Quaternion {
 
 /** The rotation about the vector, by its length in radians. */
 export function turnBy(x: number, y: number, z: number): Quaternion {
-  const angleRad = Math.sqrt(x * x + y * y + z * z);
-  const factor = angleRad > 0 ? Math.sin(angleRad / 2) / angleRad : 0;
-  return { w: Math.cos(angleRad / 2), x: factor * x, y: factor * y, z: factor * z };
+  const turnRad = Math.sqrt(x * x + y * y + z * z);
+  const factor = turnRad > 0 ? Math.sin(turnRad / 2) / turnRad : 0;
+  return { w: Math.cos(turnRad / 2), x: factor * x, y: factor * y, z: factor * z };
 }
 
 /** Turns the vector in place. */
@@ -52,8 +52,44 @@ export function rotate<T extends Triple>(q: Quaternion, vector: T): T {
 /** The least rotation that makes the vector point along z. */
 export function upright({ x, y, z }: Triple): Quaternion {
   const level = Math.hypot(x, y);
-  const angleRad = Math.atan2(level, z);
-  return level > 0 ? turnBy((angleRad * y) / level, (-angleRad * x) / level, 0) : turnBy(angleRad, 0, 0);
+  const turnRad = Math.atan2(level, z);
+  return level > 0 ? turnBy((turnRad * y) / level, (-turnRad * x) / level, 0) : turnBy(turnRad, 0, 0);
+}
+
+/** From 0 to π. */
+export const angleRad = ({ w, x, y, z }: Quaternion): number => 2 * Math.atan2(Math.hypot(x, y, z), Math.abs(w));
+
+/** Of at least one rotation, each with its weight. It is close to the true mean while they are close to each other. */
+export function meanRotation(turns: readonly Quaternion[], weights: readonly number[] = []): Quaternion {
+  const sum = { w: 0, x: 0, y: 0, z: 0 };
+  for (const [index, { w, x, y, z }] of turns.entries()) {
+    // A quaternion and its negative are one rotation.
+    const factor = (weights[index] ?? 1) * (w * sum.w + x * sum.x + y * sum.y + z * sum.z < 0 ? -1 : 1);
+    Object.assign(sum, { w: sum.w + factor * w, x: sum.x + factor * x, y: sum.y + factor * y, z: sum.z + factor * z });
+  }
+  return normalised(sum);
+}
+
+/** Of a 3 × 3 rotation matrix, by rows. */
+export function rotationOfMatrix([[xx, xy, xz], [yx, yy, yz], [zx, zy, zz]]: number[][]): Quaternion {
+  // Each row is the quaternion times four times one of its own parts. The largest part gives the best.
+  const rows = [
+    [1 + xx + yy + zz, zy - yz, xz - zx, yx - xy],
+    [zy - yz, 1 + xx - yy - zz, xy + yx, xz + zx],
+    [xz - zx, xy + yx, 1 - xx + yy - zz, yz + zy],
+    [yx - xy, xz + zx, yz + zy, 1 - xx - yy + zz],
+  ];
+  const best = rows.reduce((most, row, index) => (row[index] > rows[most][most] ? index : most), 0);
+  const [w, x, y, z] = rows[best];
+  return normalised({ w, x, y, z });
+}
+
+/** Room for a quaternion that is rounded to two decimals. */
+const QUATERNION_TOLERANCE = 0.02;
+
+/** What a file gives as an attitude, if it is one: some write zeros where there is none. */
+export function asRotation({ w = NaN, x = NaN, y = NaN, z = NaN }: Partial<Quaternion>): Quaternion | undefined {
+  return Math.abs(Math.hypot(w, x, y, z) - 1) < QUATERNION_TOLERANCE ? normalised({ w, x, y, z }) : undefined;
 }
 
 /** How far `a` is from `b`: by how much it leans the z axis, and its turn about that axis, from −π to π. */

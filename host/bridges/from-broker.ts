@@ -16,8 +16,8 @@ export async function trackFromBroker(
   const address = new Address(url);
   const { RangeSubscriber } = await import("./range-subscriber.js");
   const subscriber = new RangeSubscriber(address, choice, outputs.warn);
-  const { estimator, sinks } = outputs.start(solver);
-  await subscriber.run(estimator, sinks, stop, () => onConnected(address.name));
+  const { estimator, sinks, samples } = outputs.start(solver);
+  await subscriber.run(estimator, sinks, stop, () => onConnected(address.name), samples);
   if (!subscriber.hasRanges) throw new InputError(`no range came from ${address.name} (${subscriber.summary})`);
   return [subscriber.summary];
 }

@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import { UsageError } from "../base/errors.js";
+import type { SampleFeed } from "../base/live-merge.js";
 import type { Estimator, Sink } from "../base/pipeline.js";
 import { isRange } from "../base/readings.js";
 import type { Reading, Warn } from "../base/types.js";
@@ -75,8 +76,8 @@ export class LiveOutputs {
     this.job.warn(warning);
   };
 
-  /** Returns the pipeline's estimator, which takes note of the ranges as they pass, and its sinks. */
-  start(estimator: Estimator): { estimator: Estimator; sinks: Sink[] } {
+  /** Returns the pipeline's estimator, which takes note of the ranges as they pass, its sinks, and its samples. */
+  start(estimator: Estimator): { estimator: Estimator; sinks: Sink[]; samples: SampleFeed } {
     const { choice, file } = this;
     const destinations = (this.#destinations = this.connect());
     if (!choice.sparesStandardOutput) file?.guardStandardStreams();
@@ -95,7 +96,11 @@ export class LiveOutputs {
     };
     // Ranges from a broker are in local time already.
     const sent = destinations.live((timeS) => (choice.from ? timeS : this.#clock.localS(timeS)));
-    return { estimator: { push, finish: () => this.#finish(estimator) }, sinks: file ? [sent, file] : [sent] };
+    return {
+      estimator: { push, finish: () => this.#finish(estimator) },
+      sinks: file ? [sent, file] : [sent],
+      samples: this.samples,
+    };
   }
 
   async close(): Promise<void> {

@@ -1,7 +1,8 @@
 /** The way by which a live sensor's samples join the ranges. */
+import type { SampleFeed } from "../base/live-merge.js";
 import type { Sample } from "../base/types.js";
 
-export class LiveSamples {
+export class LiveSamples implements SampleFeed {
   #receive: ((samples: Sample[]) => void) | undefined;
 
   /** `rangeTimeS` gives a local time on the ranges' clock, or no finite number while that clock is unknown. */
@@ -15,7 +16,6 @@ export class LiveSamples {
     if (placed.length > 0) this.#receive?.(placed);
   };
 
-  /** From now on, the samples go to `receive`. */
   listen(receive: ((samples: Sample[]) => void) | undefined): void {
     this.#receive = receive;
   }

@@ -30,11 +30,19 @@ export function expectedTags(choice: OutputChoice, { site }: OutputJob): string[
   return tags?.length ? tags : undefined;
 }
 
-export function fileContentsOf({ mcapMessages, format, output }: OutputChoice, { options }: OutputJob): FileContents {
+export function fileContentsOf(
+  { mcapMessages, format, output, imu }: OutputChoice,
+  { options }: OutputJob,
+): FileContents {
   const mistake = (message: string): Error => new UsageError(`--mcap-messages: ${message}`);
   if (mcapMessages !== undefined && (format ?? formatOf(output)) !== "mcap") throw mistake("add -o FILE.mcap");
   const withVelocity = givesVelocity(options.method);
-  return { withVelocity, anchors: options.anchors, rosMessages: messageNamesIn(mcapMessages, withVelocity, mistake) };
+  return {
+    withVelocity,
+    withAttitude: imu !== undefined,
+    anchors: options.anchors,
+    rosMessages: messageNamesIn(mcapMessages, withVelocity, mistake),
+  };
 }
 
 export function prepareChosen(

@@ -1,8 +1,9 @@
 /** The source of a solver that takes its ranges from a broker. */
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../base/errors.js";
+import { asTheyCome, type SampleFeed } from "../base/live-merge.js";
 import { type Estimator, runPipeline, type Sink } from "../base/pipeline.js";
-import type { Range, Warn } from "../base/types.js";
+import type { Range, Reading, Warn } from "../base/types.js";
 import { Watch } from "../boards/tracking/watch.js";
 import type { Address } from "./address.js";
 import { connectToBroker, rangesTopic, topicLevel } from "./broker.js";
@@ -50,7 +51,13 @@ export class RangeSubscriber {
   }
 
   /** Runs until `stop` aborts, through any outage of the broker. The ranges' times are local time. */
-  async run(estimator: Estimator, sinks: readonly Sink[], stop: AbortSignal, onSubscribed: () => void): Promise<void> {
+  async run(
+    estimator: Estimator,
+    sinks: readonly Sink[],
+    stop: AbortSignal,
+    onSubscribed: () => void,
+    samples?: SampleFeed,
+  ): Promise<void> {
     const { name } = this.address;
     const connection = new KeptConnection({
       doing: `receive from ${name}`,
@@ -63,8 +70,12 @@ export class RangeSubscriber {
       if (!this.hasRanges && connection.isUp) this.warn({ code: "no-ranges", message });
     }, SILENT_AFTER_MS);
     const watch = new Watch(this.warn);
+    const arrivals = asTheyCome(this.#source(stop, watch), samples);
+    async function* source(): AsyncGenerator<Reading[]> {
+      for await (const arrival of arrivals) yield "item" in arrival ? arrival.item : arrival.samples;
+    }
     try {
-      await runPipeline(this.#source(stop, watch), estimator, [...sinks, watch]);
+      await runPipeline(source(), estimator, [...sinks, watch]);
     } finally {
       clearTimeout(silence);
       connection.close();

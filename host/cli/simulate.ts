@@ -11,6 +11,7 @@ import { HardwareFault } from "../sim/radio-port.js";
 import { openRecording, type Recording } from "../sim/recording.js";
 import { readScenario } from "../sim/scenario-file.js";
 import { Scoreboard } from "../sim/scoreboard.js";
+import { altitudeSchema, imuSchema } from "../sim/sensors.js";
 import { type SerialServer, serveSerial } from "../sim/serial-server.js";
 import { Simulation, type Step } from "../sim/simulation.js";
 import { solveOptionsOf, trackSimulation } from "../sim/tracking.js";
@@ -39,6 +40,8 @@ interface Flags extends SimulationFlags {
   listen?: number;
   follow?: string[];
   key?: string;
+  imu?: boolean;
+  altitude?: boolean;
   image?: string;
 }
 
@@ -46,6 +49,10 @@ async function simulate(scenario: string, flags: Flags): Promise<void> {
   // TCP has no baud rate to get wrong.
   const lineBaud = flags.listen === undefined ? undefined : "any";
   const site = await readScenario(scenario, warn);
+  if (flags.imu) site.simulation.imu ??= imuSchema.parse({});
+  if (flags.altitude) site.simulation.altitude ??= altitudeSchema.parse({});
+  if (flags.follow && site.simulation.imu)
+    throw new UsageError("a vehicle that is followed has its own IMU; take it with track --imu");
   const core = await coreOf(flags, site);
   if (flags.key !== undefined && flags.engine !== "firmware") throw new UsageError("--key needs --engine firmware");
   const key = flags.key === undefined ? undefined : readKey(flags.key);
@@ -113,6 +120,8 @@ export function define(command: Command): void {
     .option("--image <file>", "run this firmware image on the emulated boards, in place of the built-in one")
     .option("--key <file>", "give every emulated board this key, to try changes by radio")
     .option("--out <folder>", "write ranges.csv, anchors.csv, truth.csv and capture.bin")
+    .option("--imu", "give every tag an IMU, and fuse it; --out adds imu.csv")
+    .option("--altitude", "give every tag an altitude sensor, and fuse it; --out adds altitude.csv")
     .option("--pcap <file>", "write every radio frame as a packet capture, for Wireshark")
     .option(
       "--listen <port>",

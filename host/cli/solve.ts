@@ -3,20 +3,22 @@ import { existsSync, statSync } from "node:fs";
 import type { Command } from "commander";
 import { InputError, UsageError } from "../base/errors.js";
 import { withSamples } from "../base/merge.js";
-import { runPipeline } from "../base/pipeline.js";
-import type { Warn } from "../base/types.js";
+import { estimate, runPipeline, type Source } from "../base/pipeline.js";
+import type { Reading, Warn } from "../base/types.js";
 import { solveToOutputs } from "../bridges/log-outputs.js";
 import { type OutputChoice } from "../bridges/output-choice.js";
 import { keepChosenTags } from "../bridges/tag-share.js";
 import { unlessCorrected } from "../estimate/calibrate/apply.js";
-import { type MethodName, METHODS } from "../estimate/solve/estimator.js";
+import { methodWithImu } from "../estimate/fusion/method-choice.js";
+import { givesVelocity, type MethodName, METHODS } from "../estimate/solve/estimator.js";
 import { Tally } from "../estimate/tally.js";
 import { openCore } from "../files/core.js";
 import { inputName, STANDARD_STREAM } from "../files/input.js";
 import { createLogEstimator } from "../files/kits/log-estimator.js";
-import { readLog } from "../files/log.js";
+import { readReadings } from "../files/log.js";
 import { withOutput } from "../files/output.js";
 import { readPositions } from "../files/positions.js";
+import { recordsImu } from "../files/sensor-recording.js";
 import { warnOnPageToo, watchedBy } from "../web/live/feed.js";
 import { addReplayTruth, Replay } from "../web/live/replay.js";
 import { MAX_REPLAY_RANGES, type View } from "../web/live/view.js";
@@ -31,7 +33,7 @@ import {
 } from "./kits.js";
 import { addSolveOptions, loadSolveOptions, refuseSharedStandardInput, type SolveFlags } from "./options.js";
 import { addOutputOptions } from "./outputs.js";
-import { addSensorOptions, openSensorLogs, type SensorFlags } from "./sensors.js";
+import { addSensorOptions, imuOffsetOf, openSensorLogs, type SensorFlags } from "./sensors.js";
 import { addViewOptions, showView, type ViewFlags, viewOf } from "./view.js";
 import { printable, printNews, printWarning } from "./warnings.js";
 
@@ -57,6 +59,12 @@ async function replay(view: View, flags: ViewFlags): Promise<void> {
 const isOnDisk = (path: string | undefined): boolean =>
   path === undefined || (path !== STANDARD_STREAM && existsSync(path) && statSync(path).isFile());
 
+/** Also a folder, as a ROS 2 bag is, and a missing file, of which its reader will tell. */
+const isRereadable = (path: string | undefined): boolean =>
+  path === undefined ||
+  isOnDisk(path) ||
+  (path !== STANDARD_STREAM && (!existsSync(path) || statSync(path).isDirectory()));
+
 async function runSolve(logPath: string, flags: LogSolveFlags): Promise<void> {
   const logs = [logPath, flags.imu, flags.altitude];
   refuseSharedStandardInput([
@@ -70,10 +78,18 @@ async function runSolve(logPath: string, flags: LogSolveFlags): Promise<void> {
   if (flags.truth !== undefined && !flags.view) {
     throw new UsageError("--truth is for the replay, so add --view; to measure the error, use uwbloc eval");
   }
+  if (flags.imuOffset === "auto" && ![logPath, flags.imu].every(isRereadable)) {
+    throw new UsageError("--imu-offset auto reads both logs twice, so neither can be a pipe");
+  }
   const { options, site, inputs } = await loadSolveOptions(flags, true);
   if (flags.truth !== undefined && options.relative && options.anchors.length === 0) {
     throw new UsageError("with no known positions the frame is not the truth's; compare them with uwbloc eval --shape");
   }
+  const isRecorded = givesVelocity(options.method ?? "tracker") && (await recordsImu(logPath));
+  if (isRecorded && flags.imu !== undefined)
+    throw new UsageError(`${inputName(logPath)} holds an IMU's samples already; leave --imu out`);
+  const imu = isRecorded ? logPath : flags.imu;
+  if (imu !== undefined) options.method = methodWithImu(options);
   const core = flags.core === undefined ? undefined : (await openCore(flags.core, { needsBank: true })).module;
   inputs.push(flags.core, flags.imu, flags.altitude, flags.truth);
   const truth =
@@ -83,17 +99,23 @@ async function runSolve(logPath: string, flags: LogSolveFlags): Promise<void> {
     ? await viewOf({ source: `Replay of ${inputName(logPath)}`, core, methods }, site, flags.site)
     : undefined;
 
+  function read(warn?: Warn): Source<Reading> {
+    // Between moving nodes, any id may stand at either end of a range.
+    const anchors = options.relative ? [] : options.anchors;
+    return keepChosenTags(readReadings(logPath, { ...logOptionsOf(flags), anchors, warn }), flags, inputName(logPath));
+  }
+
+  const imuOffsetS = await imuOffsetOf(flags, () =>
+    estimate(read(), createLogEstimator({ ...options, method: "smoother", warn: () => {} })),
+  );
+
   function pipelineOf(
     method: MethodName | undefined,
     tally: Tally,
     into?: View,
   ): Parameters<typeof solveToOutputs>[0] & { warn: Warn } {
     const warn = unlessCorrected(warnOnPageToo(tally.warn, into), options);
-    // Between moving nodes, any id may stand at either end of a range.
-    const anchors = options.relative ? [] : options.anchors;
-    const log = readLog(logPath, { ...logOptionsOf(flags), anchors, warn });
-    const ranges = tally.count(keepChosenTags(log, flags, inputName(logPath)));
-    const source = withSamples(ranges, openSensorLogs(flags, warn), warn);
+    const source = withSamples(tally.count(read(warn)), openSensorLogs(flags, imuOffsetS, warn), warn);
     return {
       source,
       estimator: createLogEstimator({ ...options, method, core, warn }, watchedBy(into)),
@@ -114,7 +136,7 @@ async function runSolve(logPath: string, flags: LogSolveFlags): Promise<void> {
   await withOutput(flags.output, [logPath, ...inputs], async (output) => {
     const pipeline = pipelineOf(options.method, tally, view);
     const job = { options, site, inputs, warn: pipeline.warn, say: printNews };
-    const summaries = await solveToOutputs(pipeline, isPageOnly ? undefined : output, flags, job);
+    const summaries = await solveToOutputs(pipeline, isPageOnly ? undefined : output, { ...flags, imu }, job);
     for (const summary of summaries) console.error(printable(summary));
     conclude(tally, view);
   });

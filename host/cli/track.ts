@@ -7,9 +7,11 @@ import { trackFromBroker } from "../bridges/from-broker.js";
 import { LiveOutputs } from "../bridges/live-outputs.js";
 import { type OutputChoice } from "../bridges/output-choice.js";
 import { unlessCorrected } from "../estimate/calibrate/apply.js";
+import { methodWithImu } from "../estimate/fusion/method-choice.js";
 import { CaptureRecorder } from "../files/capture.js";
 import { STANDARD_STREAM } from "../files/input.js";
 import { createLogEstimator } from "../files/kits/log-estimator.js";
+import { SensorRecorder } from "../files/sensor-recording.js";
 import { BAUD_RATES } from "../site/schema.js";
 import { warnOnPageToo, watchedBy } from "../web/live/feed.js";
 import type { ViewServer } from "../web/live/server.js";
@@ -41,11 +43,11 @@ async function track(flags: TrackFlags): Promise<void> {
   if (flags.seconds && flags.seconds * 1000 > MAX_TIMER_MS) {
     throw new UsageError("--seconds cannot be more than 24 days; leave it out to run until stopped");
   }
-  if (flags.imu && flags.method !== "tracker") throw new UsageError("--imu needs --method tracker");
   if (flags.method === "smoother") {
     throw new UsageError("--method smoother needs the future: track with --record, then solve the capture with it");
   }
   const { options, site, inputs } = await loadSolveOptions(flags, flags.port !== undefined);
+  if (flags.imu) options.method = methodWithImu(options);
   const needsNoKit = options.anchors.length > 0 || options.relative === true;
   const connect = connectorFor(flags.port, trackBaudRates(flags, needsNoKit, site?.ranging.baud));
   const tags = site?.tags.map(({ id }) => id);
@@ -63,6 +65,9 @@ async function track(flags: TrackFlags): Promise<void> {
   const estimator = createLogEstimator({ ...options, warn }, watchedBy(view));
 
   const recorder = flags.record === undefined ? undefined : new CaptureRecorder(flags.record, warn);
+  const sensors = (["imu", "altitude"] as const).filter((sensor) => flags[sensor]);
+  const withSensors =
+    recorder && sensors.length > 0 ? new SensorRecorder(sensors, (bytes) => recorder.write(bytes)) : undefined;
   const stopper = new AbortController();
   const stop = (): void => stopper.abort();
   stopSignal().addEventListener("abort", stop);
@@ -88,7 +93,8 @@ async function track(flags: TrackFlags): Promise<void> {
       warn,
       anchors: options.anchors,
       wake: flags.wake,
-      record: (bytes) => recorder?.write(bytes),
+      record: (bytes) => (withSensors ?? recorder)?.write(bytes),
+      recordSamples: (samples, rangeCount) => withSensors?.writeSamples(samples, rangeCount),
     });
     summary = decoder.summary;
     if (decoder.counters.messages === 0) throw new InputError(`no readable message came from ${port}`);

@@ -1,6 +1,7 @@
 /** An evaluation as text and as JSON. See docs/reference/json.md. */
 import { round } from "../base/numbers.js";
 import type { Alignment } from "../estimate/evaluate/align.js";
+import type { AngleStatistics, AttitudeErrors } from "../estimate/evaluate/attitude.js";
 import type { Evaluation } from "../estimate/evaluate/evaluate.js";
 import type { ShapeErrors } from "../estimate/evaluate/shape.js";
 import { AXES, type ErrorStatistics, type ErrorSummary } from "../estimate/evaluate/statistics.js";
@@ -9,6 +10,8 @@ interface EvaluatedFile {
   name: string;
   evaluation: Evaluation;
 }
+
+type Summary = ErrorSummary & Pick<Evaluation, "attitude">;
 
 const JSON_VERSION = 1;
 const LABEL_WIDTH = 12;
@@ -32,12 +35,21 @@ export function formatErrorTable({ threeD, horizontal }: ErrorSummary): string {
   ].join("\n");
 }
 
-function formatSummary(summary: ErrorSummary): string {
+export function describeAttitude({ count, tilt, yaw }: AttitudeErrors): string {
+  const describe = ({ rmseRad, medianRad, maxRad }: AngleStatistics): string => {
+    const [rmse, median, max] = [rmseRad, medianRad, maxRad].map((valueRad) => fixed((valueRad * 180) / Math.PI, 2));
+    return `${rmse}° RMS, with a median of ${median}° and at most ${max}°`;
+  };
+  return `Attitudes compared: ${count}.\nTilt is off by ${describe(tilt)}.\nYaw is off by ${describe(yaw)}.`;
+}
+
+function formatSummary(summary: Summary): string {
   const [threeD, horizontal] = [summary.threeD, summary.horizontal].map(({ medianM }) => fixed(medianM * 100, 2));
   return [
     formatErrorTable(summary),
     ...AXES.map((axis) => tableRow(axis, cells(summary.axes[axis]))),
     `The median is ${threeD} cm in 3D, and ${horizontal} cm horizontally.`,
+    ...(summary.attitude ? [describeAttitude(summary.attitude)] : []),
   ].join("\n");
 }
 
@@ -99,9 +111,25 @@ const statisticsJson = (of: ErrorStatistics): object => ({
   max_m: round(of.maxM, 6),
 });
 
-function summaryJson({ count, threeD, horizontal, axes }: ErrorSummary): object {
+const angleJson = ({ rmseRad, medianRad, maxRad }: AngleStatistics): object => ({
+  rmse_rad: round(rmseRad, 6),
+  median_rad: round(medianRad, 6),
+  max_rad: round(maxRad, 6),
+});
+
+function summaryJson({ count, threeD, horizontal, axes, attitude }: Summary): object {
   const ofAxes = Object.fromEntries(AXES.map((axis) => [`error_${axis}`, statisticsJson(axes[axis])]));
-  return { count, error_3d: statisticsJson(threeD), error_horizontal: statisticsJson(horizontal), ...ofAxes };
+  return {
+    count,
+    error_3d: statisticsJson(threeD),
+    error_horizontal: statisticsJson(horizontal),
+    ...ofAxes,
+    attitude: attitude && {
+      count: attitude.count,
+      error_tilt: angleJson(attitude.tilt),
+      error_yaw: angleJson(attitude.yaw),
+    },
+  };
 }
 
 function evaluationJson(evaluation: Evaluation): object {

@@ -1,13 +1,14 @@
 /** Tells the kinds of log apart by content. */
 import { InputError } from "../base/errors.js";
 import type { Source } from "../base/pipeline.js";
-import type { Anchor, Range, Warn } from "../base/types.js";
+import { rangesIn } from "../base/readings.js";
+import type { Anchor, Range, Reading, Warn } from "../base/types.js";
 import { AnchorNames } from "./anchor-names.js";
 import { openUnlessBag } from "./bag/kind.js";
 import type { BagChoice } from "./bag/ranges.js";
 import { looksLikeCapture, readCapture } from "./capture.js";
 import { countDataColumns, describeForeign, firstLines, showFirstLine } from "./describe.js";
-import { closeInput, type Input, inputName } from "./input.js";
+import { closeInput, peek, type Input, inputName } from "./input.js";
 import { DWM1001_POSITION } from "./kits/dwm1001.js";
 import { readKitLog } from "./kits/file.js";
 import { parseKitLine } from "./kits/line.js";
@@ -23,6 +24,7 @@ import {
   requiredColumns,
 } from "./ranges.js";
 import { recognise } from "./recognise.js";
+import { isSensorRecording, readSensorRecording } from "./sensor-recording.js";
 import { splitEveryWay } from "./table/cells.js";
 import { type Column, countHeaderCandidates, matchHeader, matchHeaderOfData } from "./table/header.js";
 import type { TableHints } from "./table/reader.js";
@@ -179,13 +181,20 @@ function explain(head: Buffer, { labels }: LogOptions): string | undefined {
   return `is not a known format; ${showFirstLine(head)}. ${GUIDE} lists the logs that can be read`;
 }
 
-async function* readAsWritten(path: string, settings: Settings): AsyncGenerator<readonly Range[]> {
+async function* readAsWritten(path: string, settings: Settings): AsyncGenerator<readonly Reading[]> {
   const { warn } = settings;
   const opened = await openUnlessBag(path);
   if (!opened) {
     warnOfUnused(path, ["unit", "topics", ...FIELD_FLAGS], settings);
     return yield* (await import("./bag/ranges.js")).readBagRanges(path, warn, settings);
   }
+  const { head, input } = await peek(opened, (head) => head.length > 0);
+  if (!isSensorRecording(head)) return yield* readInput(input, settings);
+  yield* readSensorRecording(input, (inner) => readInput(inner, settings), warn);
+}
+
+async function* readInput(opened: Input, settings: Settings): AsyncGenerator<readonly Range[]> {
+  const { anchors, unit, warn } = settings;
   const judge = (head: Buffer, isWhole: boolean): Read | undefined => findReader(head, isWhole, settings);
   const { found, head, input } = await recognise(opened, judge, warn);
   if (found) return yield* looksLikeCapture(head) ? found(input) : spreadWholeSeconds(found(input), input.name, warn);
@@ -203,6 +212,11 @@ async function* readAsWritten(path: string, settings: Settings): AsyncGenerator<
 
 /** Streams the ranges of a table, a workbook, a capture, another kit's log or a ROS bag. The path `-` is standard input. */
 export async function* readLog(path: string, options: LogOptions = {}): AsyncGenerator<readonly Range[]> {
+  for await (const readings of readReadings(path, options)) yield rangesIn(readings);
+}
+
+/** The same, with the samples that `track` recorded among them. */
+export async function* readReadings(path: string, options: LogOptions = {}): AsyncGenerator<readonly Reading[]> {
   const { anchors = [], warn = () => {} } = options;
   const named = areUnnamed(anchors) ? [] : anchors;
   const log = readAsWritten(path, { ...options, anchors: named, warn, names: new AnchorNames(named) });

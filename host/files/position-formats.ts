@@ -38,6 +38,7 @@ function oneTagOnly(file: PositionsFile): PositionsFile {
 /** What a file holds beside the positions, where its format has room for it. */
 export interface FileContents {
   withVelocity: boolean;
+  withAttitude?: boolean;
   anchors?: readonly Anchor[];
   rosMessages?: readonly MessageName[];
 }
@@ -49,7 +50,7 @@ export async function openPositions(
 ): Promise<PositionsFile> {
   switch (format) {
     case "csv":
-      return positionsWriter(output, contents.withVelocity);
+      return positionsWriter(output, contents.withVelocity, contents.withAttitude);
     case "ndjson":
       return ndjsonWriter(output);
     case "tum":

@@ -1,5 +1,6 @@
 import { InputError } from "../base/errors.js";
-import type { Position, Warn } from "../base/types.js";
+import { asRotation, product, turnBy } from "../base/rotation.js";
+import type { Position, Quaternion, Warn } from "../base/types.js";
 import { openUnlessBag } from "./bag/kind.js";
 import { DEFAULT_TAG, OPTIONAL_TAG, TIME, TimeOrder, X, Y, Z } from "./columns.js";
 import { type Input, inputName } from "./input.js";
@@ -7,7 +8,7 @@ import { headLines } from "./lines.js";
 import { findMocapFormat, readMocap } from "./mocap/reader.js";
 import { recognise } from "./recognise.js";
 import { splitCells } from "./table/cells.js";
-import { countHeaderCandidates, matchHeader } from "./table/header.js";
+import { type Column, countHeaderCandidates, matchHeader } from "./table/header.js";
 import { quote } from "./table/mistake.js";
 import { readTable } from "./table/reader.js";
 import type { Row } from "./table/row.js";
@@ -22,19 +23,31 @@ export interface PositionsOptions {
   topic?: string;
 }
 
-const COLUMNS = [TIME, OPTIONAL_TAG, X, Y, Z];
+const QUATERNION = [..."wxyz"].map((part): Column => ({
+  name: `q${part}`,
+  quantity: "id",
+  aliases: ["q", "quat", "quaternion", "orientation", "rotation"].map((word) => word + part),
+  optional: true,
+}));
+const COLUMNS = [TIME, OPTIONAL_TAG, X, Y, Z, ...QUATERNION];
+/** A quarter turn about x, which keeps the frame right-handed. */
+const Y_UP_TO_Z_UP = turnBy(Math.PI / 2, 0, 0);
 const TUM_LABELS = ["time_s", "x_m", "y_m", "z_m", "qx", "qy", "qz", "qw"];
 const ROW_OF_NUMBERS = /^\s*(?:[-+\d.e]+[\s,]+){3}[-+\d.]/i;
-/** Room for a quaternion that is rounded to two decimals. */
-const QUATERNION_TOLERANCE = 0.02;
 
 /** The unit quaternion at the end tells it from any other eight numbers. */
 function isTumRow(line: string): boolean {
   const numbers = splitCells(line.replace(/[\t,]/g, " "), " ")?.map(Number) ?? [];
   if (numbers.length !== TUM_LABELS.length || !numbers.every(Number.isFinite)) return false;
-  const norm = Math.hypot(...numbers.slice(4));
+  const [x, y, z, w] = numbers.slice(4);
   // Some write zeros where there is no orientation.
-  return norm === 0 || Math.abs(norm - 1) < QUATERNION_TOLERANCE;
+  return Math.hypot(w, x, y, z) === 0 || asRotation({ w, x, y, z }) !== undefined;
+}
+
+/** A TUM file cannot leave the attitude out, so it writes an unknown one as no rotation. */
+function attitudeIn(row: Row, isTum: boolean): Quaternion | undefined {
+  const [w, x, y, z] = QUATERNION.map((column) => row.optionalNumber(column));
+  return isTum && x === 0 && y === 0 && z === 0 ? undefined : asRotation({ w, x, y, z });
 }
 
 async function readPositionsTable(input: Input, warn: Warn, labels?: string[]): Promise<Position[]> {
@@ -48,7 +61,10 @@ async function readPositionsTable(input: Input, warn: Warn, labels?: string[]): 
     }
     const [xM, yM, zM] = [row.optionalNumber(X), row.optionalNumber(Y), row.optionalNumber(Z)];
     order.check(tag, timeS);
-    if (xM !== undefined && yM !== undefined && zM !== undefined) return { timeS, tag, xM, yM, zM };
+    if (xM !== undefined && yM !== undefined && zM !== undefined) {
+      const attitude = attitudeIn(row, labels === TUM_LABELS);
+      return { timeS, tag, xM, yM, zM, ...(attitude && { attitude }) };
+    }
     // Motion capture writes such rows while it cannot see the markers.
     row.warn("no-position", "a coordinate is empty or NaN; this row and others like it are left out");
     return undefined;
@@ -139,6 +155,10 @@ export async function readPositions(
     const cause = "is taken to have y up, as is Motive's default, and is turned to z up; if that is wrong, give --up z";
     warn({ code: "assumed-up", message: `${name} ${cause}` });
   }
-  // A quarter turn about x, which keeps the frame right-handed.
-  return positions.map((position) => ({ ...position, yM: 0 - position.zM, zM: position.yM }));
+  return positions.map((position) => ({
+    ...position,
+    yM: 0 - position.zM,
+    zM: position.yM,
+    ...(position.attitude && { attitude: product(Y_UP_TO_Z_UP, position.attitude) }),
+  }));
 }

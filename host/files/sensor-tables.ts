@@ -8,15 +8,46 @@ import { readTable } from "./table/reader.js";
 import type { Row } from "./table/row.js";
 
 const AXES = ["x", "y", "z"];
-const FORCES = AXES.map((axis): Column => ({ name: `a${axis}_m_s2`, quantity: "id", aliases: [`a${axis}ms2`] }));
-const RATES = AXES.map((axis): Column => ({ name: `g${axis}_rad_s`, quantity: "id", aliases: [`g${axis}rads`] }));
-const HEIGHT: Column = { ...Z, aliases: ["z", "altitude", "alt", "height", "range", "distance"] };
+
+/** `ax`, `acc_x`, `linear_acceleration.x` and `xacc` all name one column. */
+function axisColumns(name: (axis: string) => string, quantity: Column["quantity"], words: string): Column[] {
+  return AXES.map((axis) => ({
+    name: name(axis),
+    quantity,
+    aliases: words.split(" ").flatMap((word) => (word.length > 1 ? [word + axis, axis + word] : [word + axis])),
+  }));
+}
+
+const FORCES = axisColumns(
+  (axis) => `a${axis}_m_s2`,
+  "acceleration",
+  "a acc accel accelerometer acceleration linearacceleration linacc arss",
+);
+const RATES = axisColumns(
+  (axis) => `g${axis}_rad_s`,
+  "rate",
+  "g gyr gyro gyroscope angularvelocity angvel angularrate rotationrate omega w wrss",
+);
+const HEIGHT: Column = { ...Z, aliases: ["z", "altitude", "alt", "height", "range", "zrange", "distance", "dist"] };
 
 export const SENSOR_COLUMNS = { imu: [...FORCES, ...RATES], altitude: [HEIGHT] };
 
-function parseImu(row: Row, timeS: number, tag: string): ImuSample {
-  const [axMPerS2, ayMPerS2, azMPerS2] = FORCES.map((column) => row.number(column));
-  const [gxRadPerS, gyRadPerS, gzRadPerS] = RATES.map((column) => row.number(column));
+/** A sample's fields, in the order of its table's columns. */
+export const SENSOR_FIELDS = {
+  imu: ["axMPerS2", "ayMPerS2", "azMPerS2", "gxRadPerS", "gyRadPerS", "gzRadPerS"],
+  altitude: ["zM"],
+};
+
+export const valuesOf = (sample: Sample): number[] =>
+  SENSOR_FIELDS[sample.sensor].map((key) => sample[key as keyof Sample] as number);
+
+function parseImu(row: Row, timeS: number, tag: string): ImuSample | undefined {
+  const values = SENSOR_COLUMNS.imu.map((column) => row.optionalNumber(column));
+  if (values.includes(undefined)) {
+    row.warn("no-sample", "a value is empty or NaN; this row and others like it are left out");
+    return undefined;
+  }
+  const [axMPerS2, ayMPerS2, azMPerS2, gxRadPerS, gyRadPerS, gzRadPerS] = values as number[];
   return { sensor: "imu", timeS, tag, axMPerS2, ayMPerS2, azMPerS2, gxRadPerS, gyRadPerS, gzRadPerS };
 }
 

@@ -1,9 +1,10 @@
 /** The text files that uwbloc writes. See docs/reference/files.md. */
 import { spreadsheetText } from "../base/spreadsheet.js";
-import type { Anchor, Fix, Point, Position, Range, RangeKind } from "../base/types.js";
+import type { Anchor, Fix, Point, Position, Range, RangeKind, Sample } from "../base/types.js";
 import type { BiasSample } from "../estimate/calibrate/bias.js";
 import type { Writer } from "./output.js";
 import { layoutOf, requiredColumns } from "./ranges.js";
+import { SENSOR_COLUMNS, valuesOf } from "./sensor-tables.js";
 
 export interface TableWriter<Row> {
   /** The header goes out with the first call, so a job that fails before its first row prints nothing. */
@@ -27,6 +28,9 @@ const metres = (valueM: number | undefined): string => fixed(valueM, 4);
 const coordinates = (point: Point): string => `${metres(point.xM)},${metres(point.yM)},${metres(point.zM)}`;
 const position = (row: Position): string => `${seconds(row.timeS)},${spreadsheetText(row.tag)},${coordinates(row)}`;
 const anchor = (row: Anchor): string => `${spreadsheetText(row.id)},${coordinates(row)}`;
+const attitude = ({ attitude: q }: Pick<Position, "attitude">): string[] =>
+  [q?.w, q?.x, q?.y, q?.z].map((value) => fixed(value, 6));
+const ATTITUDE_HEADER = "qw,qx,qy,qz";
 const ANCHOR_HEADER = "anchor,x_m,y_m,z_m";
 const POSITION_HEADER = "time_s,tag,x_m,y_m,z_m";
 
@@ -52,15 +56,19 @@ function tableWriter<Row>(output: Writer, header: string | undefined, format: (r
 }
 
 /** A sink for the pipeline. */
-export function positionsWriter(output: Writer, withVelocity = false): TableWriter<Fix> {
+export function positionsWriter(output: Writer, withVelocity = false, withAttitude = false): TableWriter<Fix> {
   const header = `${POSITION_HEADER},sigma_x_m,sigma_y_m,sigma_z_m,anchors_used`;
   const cells = (fix: Fix): string =>
     `${position(fix)},${metres(fix.sigmaXM)},${metres(fix.sigmaYM)},${metres(fix.sigmaZM)},${fix.anchorsUsed}`;
   if (!withVelocity) return tableWriter(output, header, cells);
+  const movingHeader = `${header},vx_m_per_s,vy_m_per_s,vz_m_per_s`;
+  const moving = (fix: Fix): string =>
+    `${cells(fix)},${metres(fix.vxMPerS)},${metres(fix.vyMPerS)},${metres(fix.vzMPerS)}`;
+  if (!withAttitude) return tableWriter(output, movingHeader, moving);
   return tableWriter(
     output,
-    `${header},vx_m_per_s,vy_m_per_s,vz_m_per_s`,
-    (fix) => `${cells(fix)},${metres(fix.vxMPerS)},${metres(fix.vyMPerS)},${metres(fix.vzMPerS)}`,
+    `${movingHeader},${ATTITUDE_HEADER},sigma_yaw_rad`,
+    (fix) => `${moving(fix)},${attitude(fix).join(",")},${fixed(fix.sigmaYawRad, 4)}`,
   );
 }
 
@@ -82,18 +90,37 @@ export function ndjsonWriter(output: Writer): TableWriter<Fix> {
       vx_m_per_s: rounded(fix.vxMPerS),
       vy_m_per_s: rounded(fix.vyMPerS),
       vz_m_per_s: rounded(fix.vzMPerS),
+      ...(fix.attitude && Object.fromEntries(attitude(fix).map((cell, at) => [`q${"wxyz"[at]}`, Number(cell)]))),
+      sigma_yaw_rad: rounded(fix.sigmaYawRad),
     }),
   );
 }
 
-/** A TUM trajectory, which has no place for a tag's id. The attitude is unknown, and written as no rotation. */
+/** A TUM trajectory, which has no place for a tag's id. An unknown attitude is written as no rotation. */
 export function tumWriter(output: Writer): TableWriter<Position> {
-  const line = (row: Position): string => `${seconds(row.timeS)} ${coordinates(row).replaceAll(",", " ")} 0 0 0 1`;
+  const line = (row: Position): string => {
+    const [w, x, y, z] = row.attitude ? attitude(row) : [1, 0, 0, 0];
+    return `${seconds(row.timeS)} ${coordinates(row).replaceAll(",", " ")} ${x} ${y} ${z} ${w}`;
+  };
   return tableWriter(output, "# timestamp tx ty tz qx qy qz qw", line);
 }
 
-export function truthWriter(output: Writer): TableWriter<Position> {
-  return tableWriter(output, POSITION_HEADER, position);
+export function truthWriter(output: Writer, withAttitude = false): TableWriter<Position> {
+  if (!withAttitude) return tableWriter(output, POSITION_HEADER, position);
+  return tableWriter(
+    output,
+    `${POSITION_HEADER},${ATTITUDE_HEADER}`,
+    (row) => `${position(row)},${attitude(row).join(",")}`,
+  );
+}
+
+/** All the samples must be of the given sensor. */
+export function sensorWriter(output: Writer, sensor: Sample["sensor"]): TableWriter<Sample> {
+  const header = ["time_s", "tag", ...SENSOR_COLUMNS[sensor].map(({ name }) => name)].join(",");
+  return tableWriter(output, header, (sample) => {
+    const values = valuesOf(sample).map((value) => fixed(value, 5));
+    return `${seconds(sample.timeS)},${spreadsheetText(sample.tag)},${values.join(",")}`;
+  });
 }
 
 export function anchorsWriter(output: Writer): TableWriter<Anchor> {

@@ -1,6 +1,7 @@
 /** The commands `track` and `solve`, for a program. They print nothing. See docs/use/library.md. */
 import { Readable } from "node:stream";
 import { InputError, UsageError } from "../base/errors.js";
+import { withSamples } from "../base/merge.js";
 import type { Source } from "../base/pipeline.js";
 import type { Fix, Warn } from "../base/types.js";
 import { trackBaudRates } from "../boards/port/baud.js";
@@ -10,9 +11,11 @@ import { LiveOutputs } from "../bridges/live-outputs.js";
 import { solveToOutputs } from "../bridges/log-outputs.js";
 import type { OutputChoice, OutputJob } from "../bridges/output-choice.js";
 import { type CalibratedSolveOptions, unlessCorrected } from "../estimate/calibrate/apply.js";
+import { methodWithImu } from "../estimate/fusion/method-choice.js";
 import { Tally } from "../estimate/tally.js";
 import { createLogEstimator } from "../files/kits/log-estimator.js";
 import { withOutput, type Writer } from "../files/output.js";
+import { readSensorLog } from "../files/sensor-log.js";
 import { pathOfLog } from "./log.js";
 import { fileBehind } from "./site.js";
 
@@ -24,6 +27,9 @@ export interface JobOptions extends CalibratedSolveOptions {
   output?: string;
   /** Receivers of the positions, as URLs like those of `--to`. */
   to?: readonly string[];
+  /** For `solve`, the paths of these sensors' logs. For `track`, their URLs. An IMU makes `tracker` the default method. */
+  imu?: string;
+  altitude?: string;
 }
 
 export interface TrackOptions extends JobOptions {
@@ -35,7 +41,12 @@ export interface TrackOptions extends JobOptions {
   signal?: AbortSignal;
 }
 
-const choiceOf = ({ output, to }: JobOptions): OutputChoice => ({ output, to: to && [...to] });
+const choiceOf = ({ output, to, imu }: JobOptions): OutputChoice => ({ output, to: to && [...to], imu });
+
+const withMethod = <Options extends JobOptions>(options: Options): Options =>
+  options.imu === undefined ? options : { ...options, method: methodWithImu(options) };
+
+const listOf = (url: string | undefined): string[] | undefined => (url === undefined ? undefined : [url]);
 
 function jobOf(options: JobOptions, warn: Warn): OutputJob {
   const file = fileBehind(options);
@@ -48,23 +59,25 @@ function asInputError(error: unknown): unknown {
 }
 
 async function runTracking(
-  options: TrackOptions,
+  given: TrackOptions,
   stop: AbortSignal,
   write: (fixes: readonly Fix[]) => void,
 ): Promise<void> {
+  const options = withMethod(given);
   if (options.method === "smoother") throw new InputError("the method smoother needs the future, so it cannot track");
   const job = jobOf(options, unlessCorrected(options.warn ?? (() => {}), options));
   const connect = connectorFor(
     options.port,
     trackBaudRates(options, options.anchors.length > 0, job.site?.ranging.baud),
   );
-  const outputs = await LiveOutputs.open({ ...choiceOf(options), sparesStandardOutput: true }, job);
+  const sensors = { imu: listOf(options.imu), altitude: listOf(options.altitude) };
+  const outputs = await LiveOutputs.open({ ...choiceOf(options), ...sensors, sparesStandardOutput: true }, job);
   const { warn } = outputs;
   try {
     const solver = createLogEstimator({ ...options, warn });
     const line = await Line.open(connect, warn, stop);
-    const { estimator, sinks } = outputs.start(solver);
-    await runLive(line, { estimator, sinks: [...sinks, { write }], warn, anchors: options.anchors });
+    const { estimator, sinks, samples } = outputs.start(solver);
+    await runLive(line, { estimator, sinks: [...sinks, { write }], samples, warn, anchors: options.anchors });
   } finally {
     await outputs.close();
   }
@@ -105,17 +118,27 @@ export async function* track(options: TrackOptions): AsyncGenerator<Fix[]> {
 /** Solves the ranges into `output`, and sends the positions to `to` in real time. Gives their number. */
 export async function solve(source: Source, options: JobOptions): Promise<number> {
   const tally = new Tally(options.warn ?? (() => {}));
-  const job = jobOf(options, tally.warn);
+  const { warn } = tally;
+  const sensors = (["imu", "altitude"] as const).flatMap((sensor) => {
+    const name = options[sensor];
+    return name === undefined ? [] : [{ name, samples: readSensorLog(name, sensor, { warn }) }];
+  });
   async function run(file?: Writer): Promise<number> {
-    const estimator = createLogEstimator({ ...options, warn: tally.warn });
-    await solveToOutputs({ source: tally.count(source), estimator, sinks: [tally] }, file, choiceOf(options), job);
+    const job = jobOf(withMethod(options), warn);
+    const estimator = createLogEstimator({ ...withMethod(options), warn });
+    const readings = withSamples(tally.count(source), sensors, warn);
+    await solveToOutputs({ source: readings, estimator, sinks: [tally] }, file, choiceOf(options), job);
     if (tally.fixCount === 0) throw new InputError(`the source gave no position: ${tally.reasonForNoFix}`);
     return tally.fixCount;
   }
   try {
     return await (options.output === undefined
       ? run()
-      : withOutput(options.output, [pathOfLog(source), ...job.inputs], run));
+      : withOutput(
+          options.output,
+          [pathOfLog(source), options.imu, options.altitude, ...jobOf(options, warn).inputs],
+          run,
+        ));
   } catch (error) {
     throw asInputError(error);
   }

@@ -5,7 +5,7 @@ import { isPaired } from "../base/range-kind.js";
 import type { Range } from "../base/types.js";
 import { fileError } from "../files/input.js";
 import { openOutput, type Output } from "../files/output.js";
-import { anchorsWriter, rangesWriter, type TableWriter, truthWriter } from "../files/writers.js";
+import { anchorsWriter, rangesWriter, sensorWriter, type TableWriter, truthWriter } from "../files/writers.js";
 import { anchorsOf } from "../site/schema.js";
 import type { Scenario } from "./scenario.js";
 import type { Step } from "./simulation.js";
@@ -40,12 +40,17 @@ export async function openRecording(folder: string, scenario: Scenario, inputs: 
       const optional = isPaired(first) ? [] : (["rx_power_dbm", "fp_power_dbm", ...applied] as const);
       tables.set(first.kind, rangesWriter(output, optional, first.kind));
     };
-    const truth = truthWriter(open("truth.csv"));
+    const truth = truthWriter(open("truth.csv"), scenario.simulation.imu !== undefined);
+    const sensors = (["imu", "altitude"] as const)
+      .filter((sensor) => scenario.simulation[sensor])
+      .map((sensor) => ({ sensor, table: sensorWriter(open(`${sensor}.csv`), sensor) }));
     const capture = open("capture.bin");
     return {
       async write(step) {
         for (const range of step.ranges) if (!tables.has(range.kind)) addTable(range);
         for (const [kind, table] of tables) await table.write(step.ranges.filter((range) => range.kind === kind));
+        for (const { sensor, table } of sensors)
+          await table.write(step.samples.filter((each) => each.sensor === sensor));
         await truth.write(step.truth);
         await capture.write(step.serial);
       },

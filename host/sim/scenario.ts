@@ -1,6 +1,7 @@
 /** A scenario is a site file with one more section, `simulation`, which holds the truth. See docs/use/simulator.md. */
 import { z } from "zod";
 import { checkSite, floorPointSchema, idSchema, pointSchema, siteFields } from "../site/schema.js";
+import { altitudeSchema, imuSchema } from "./sensors.js";
 import { BRICK_PARTITION } from "./walls.js";
 
 const wallSchema = z
@@ -58,6 +59,9 @@ const simulationSchema = z.strictObject({
   /** Nobody has measured which it is. */
   launch_gain_order: z.enum(["mixed", "before-marker", "after-marker"]).default("mixed"),
   errata: z.boolean().default(true),
+  /** Every tag carries these. `{}` gives the defaults. */
+  imu: imuSchema.optional(),
+  altitude: altitudeSchema.optional(),
   walls: z.array(wallSchema).default([]),
   /** The tag or anchor that is on USB. Left out, a listener is, or in the passive scheme every tag. */
   usb: idSchema.optional(),

@@ -1,9 +1,11 @@
 /** A running scenario, seen from the host's end of the USB cable. */
 import { sum } from "../base/numbers.js";
-import type { Point, Position, Range, Warn } from "../base/types.js";
+import type { Point, Position, Range, Sample, Warn } from "../base/types.js";
 import type { RangeDecoder } from "../wire/ranges.js";
 import type { Board, Engine, EngineFactory, World } from "./engine.js";
+import { Random } from "./random.js";
 import type { Scenario } from "./scenario.js";
+import { altitudeOf, SimulatedImu } from "./sensors.js";
 import { UsbLine } from "./usb-line.js";
 import { createWasmEngine } from "./wasm-engine.js";
 import { createWorld, withUnlistedTag } from "./world.js";
@@ -17,12 +19,13 @@ export interface SimulationOptions {
 }
 
 /**
- * What happened since the step before. `ranges` and `truth` are in the host's time, the clock of the board on USB. `serial`
+ * What happened since the step before. `ranges`, `samples` and `truth` are in the host's time, the clock of the board on USB. `serial`
  * is that board's alone, but `ranges` also has those of any other passive tags.
  */
 export interface Step {
   serial: Uint8Array;
   ranges: Range[];
+  samples: Sample[];
   truth: Position[];
 }
 
@@ -36,6 +39,10 @@ export class Simulation {
   #serial: Uint8Array[] = [];
   #ranges: Range[] = [];
   #truthSamples = 0;
+  readonly #sampleCounts = { imu: 0, altitude: 0 };
+  readonly #imus = new Map<string, SimulatedImu>();
+  /** Apart from the radios' own, so that adding a sensor changes no range. */
+  readonly #sensorRandom: Random;
   /** Each passive tag has a line of its own. The first is the host's. */
   readonly #lines: Map<Board, UsbLine>;
   readonly #host: UsbLine;
@@ -52,6 +59,16 @@ export class Simulation {
     [this.#host] = this.#lines.values();
     ({ board: this.usbBoard, decoder: this.decoder } = this.#host);
     this.engine = engine(this.world, (board, bytes, timeS) => this.#receive(board, bytes, timeS));
+    this.#sensorRandom = new Random(~seed);
+    const { imu } = scenario.simulation;
+    for (const { id, antenna_offset: antenna } of this.scenario.tags) {
+      const board = this.board(id);
+      if (imu)
+        this.#imus.set(
+          id,
+          new SimulatedImu((timeS) => board.positionAt(timeS), imu, this.#sensorRandom.fork(), antenna),
+        );
+    }
     const outages = scenario.simulation.boards.flatMap(({ id, off_s }) =>
       off_s.flatMap((span) => span.map((timeS, end) => ({ timeS, board: this.board(id), isOn: end === 1 }))),
     );
@@ -92,7 +109,12 @@ export class Simulation {
     }
     this.engine.runUntil(timeS);
     this.#timeS = timeS;
-    const step = { serial: Buffer.concat(this.#serial), ranges: this.#ranges, truth: this.#sampleTruth() };
+    const step = {
+      serial: Buffer.concat(this.#serial),
+      ranges: this.#ranges,
+      samples: this.#sampleSensors(),
+      truth: this.#sampleTruth(),
+    };
     [this.#serial, this.#ranges] = [[], []];
     return step;
   }
@@ -114,11 +136,35 @@ export class Simulation {
     }
   }
 
+  #sampleSensors(): Sample[] {
+    const { imu, altitude } = this.scenario.simulation;
+    const samples: Sample[] = [];
+    for (const timeS of this.#sampleTimesS("imu", imu?.rate_hz)) {
+      for (const [tag, sensor] of this.#imus) samples.push({ timeS, tag, ...sensor.sampleAt(this.trueTimeS(timeS)) });
+    }
+    if (!altitude) return samples;
+    for (const timeS of this.#sampleTimesS("altitude", altitude.rate_hz)) {
+      for (const { id: tag } of this.scenario.tags) {
+        samples.push({ timeS, tag, ...altitudeOf(this.truthAt(tag, timeS), altitude, this.#sensorRandom) });
+      }
+    }
+    return samples;
+  }
+
+  *#sampleTimesS(sensor: Sample["sensor"], rateHz: number | undefined): Generator<number> {
+    const counts = this.#sampleCounts;
+    while (rateHz && this.#host.hasTime && counts[sensor] / rateHz <= this.decoder.latestS)
+      yield counts[sensor]++ / rateHz;
+  }
+
   #sampleTruth(): Position[] {
     const truth: Position[] = [];
     for (; this.#truthSamples / TRUTH_RATE_HZ <= this.decoder.latestS && this.#host.hasTime; this.#truthSamples++) {
       const timeS = this.#truthSamples / TRUTH_RATE_HZ;
-      for (const { id } of this.scenario.tags) truth.push({ timeS, tag: id, ...this.truthAt(id, timeS) });
+      for (const { id } of this.scenario.tags) {
+        const attitude = this.#imus.get(id)?.attitudeAt(this.trueTimeS(timeS));
+        truth.push({ timeS, tag: id, ...this.truthAt(id, timeS), ...(attitude && { attitude }) });
+      }
     }
     return truth;
   }

@@ -44,6 +44,19 @@ function nodeList<Node extends z.ZodType>(node: Node): z.ZodArray<z.ZodType<z.ou
   return z.array(z.preprocess(spelledOut, node));
 }
 
+/** Further than this, the number is more likely centimetres. */
+const MAX_ANTENNA_OFFSET_M = 3;
+const tagFields = {
+  ...nodeFields,
+  /** From the tag's IMU to its antenna, along the IMU's axes. */
+  antenna_offset: pointSchema
+    .refine(
+      ({ xM, yM, zM }) => Math.hypot(xM, yM, zM) <= MAX_ANTENNA_OFFSET_M,
+      `must be at most ${MAX_ANTENNA_OFFSET_M} metres long`,
+    )
+    .optional(),
+};
+
 export const radioSchema = z.strictObject({
   channel: z.literal([1, 2, 3, 4, 5, 7]).default(5),
   prf_mhz: z.literal([16, 64]).default(64),
@@ -118,7 +131,7 @@ const floorPlanSchema = z
 export const siteFields = {
   version: z.literal(SITE_VERSION, `this uwbloc reads site files of version ${SITE_VERSION}`).default(SITE_VERSION),
   anchors: nodeList(z.strictObject({ ...nodeFields, position: positionSchema })).default([]),
-  tags: nodeList(z.strictObject(nodeFields)).default([]),
+  tags: nodeList(z.strictObject(tagFields)).default([]),
   room: z.strictObject({ min: pointSchema, max: pointSchema }).optional(),
   floor_plan: floorPlanSchema.optional(),
   side: z.enum(["below", "above"]).optional(),

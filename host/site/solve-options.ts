@@ -9,6 +9,7 @@ export function solveOptionsOfSite(site: Site): CalibratedSolveOptions {
     side: site.side,
     bounds: site.room,
     calibration: site.calibration,
+    antennaOffsets: new Map(site.tags.flatMap(({ id, antenna_offset: offset }) => (offset ? [[id, offset]] : []))),
     setDelayTicks: setDelayTicksOf(site),
   };
 }

@@ -1,6 +1,7 @@
+import { asTheyCome, type SampleFeed } from "../../base/live-merge.js";
 import type { Estimator, Sink } from "../../base/pipeline.js";
 import { runPipeline } from "../../base/pipeline.js";
-import type { Anchor, Range, Warn, Warning } from "../../base/types.js";
+import type { Anchor, Reading, Sample, Warn, Warning } from "../../base/types.js";
 import { isOnAir } from "../../wire/status.js";
 import type { Receive } from "../port/connection.js";
 import type { Line } from "../port/line.js";
@@ -17,6 +18,9 @@ export interface LiveOptions {
   warn: Warn;
   /** Gets what `solve` replays to the same positions, and gets it before the estimator does. */
   record?: Receive;
+  samples?: SampleFeed;
+  /** Gets the samples as `record` gets the bytes, with the number of ranges before them. */
+  recordSamples?: (samples: readonly Sample[], rangeCount: number) => void;
   /** Gives another kit's anchors the user's names. */
   anchors?: readonly Anchor[];
   /** Whether to start a DWM1001's output. Nothing else is ever written to the line. */
@@ -36,8 +40,18 @@ function forKit(warning: Warning): Warning {
 export async function runLive(line: Line, options: LiveOptions): Promise<AnyDecoder> {
   const { estimator, sinks, warn, record, anchors, wake } = options;
   const decoder = new AnyDecoder(warn, record, anchors);
-  async function* source(): AsyncGenerator<Range[]> {
-    for await (const bytes of line.incoming) yield decoder.push(bytes, nowS());
+  async function* source(): AsyncGenerator<Reading[]> {
+    let rangeCount = 0;
+    for await (const arrival of asTheyCome(line.incoming, options.samples)) {
+      if ("item" in arrival) {
+        const ranges = decoder.push(arrival.item, nowS());
+        rangeCount += ranges.length;
+        yield ranges;
+      } else {
+        options.recordSamples?.(arrival.samples, rangeCount);
+        yield arrival.samples;
+      }
+    }
     decoder.finish();
   }
 

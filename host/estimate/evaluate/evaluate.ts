@@ -1,6 +1,8 @@
 import { InputError } from "../../base/errors.js";
+import { product, rotationOfMatrix } from "../../base/rotation.js";
 import type { Position, Warn } from "../../base/types.js";
 import { align, type Alignment } from "./align.js";
+import { type AttitudeErrors, attitudeErrorsRad, summariseAttitude } from "./attitude.js";
 import { MAX_GAP_S, type Pairing, TruePath } from "./path.js";
 import { transformPoint } from "./rigid.js";
 import { alignShapes, type ShapeErrors } from "./shape.js";
@@ -18,7 +20,8 @@ export interface EvaluateOptions {
 export interface Evaluation extends ErrorSummary {
   /** Positions left out because there is no truth for their tag or time. */
   unmatchedCount: number;
-  tags: (ErrorSummary & { tag: string })[];
+  tags: (ErrorSummary & { tag: string; attitude?: AttitudeErrors })[];
+  attitude?: AttitudeErrors;
   alignment?: Alignment;
   shape?: ShapeErrors;
 }
@@ -78,11 +81,13 @@ function pairTags(positions: readonly Position[], truth: readonly Position[], wa
 }
 
 function trackOf({ tag, positions: solved, truth }: Pairing, alignment?: Alignment): Track {
+  const turn = alignment && rotationOfMatrix(alignment.rotation);
   const positions = alignment
     ? solved.map((position) => ({
         tag,
         timeS: position.timeS + alignment.clockOffsetS,
         ...transformPoint(alignment, position),
+        ...(turn && position.attitude && { attitude: product(turn, position.attitude) }),
       }))
     : solved;
   const errors = positions.flatMap((position) => {
@@ -117,8 +122,14 @@ export function compare(
   if (leftOut.size > 0) warn({ code: "no-truth", message: `no truth for tag ${nameTags(leftOut)}; left out` });
 
   const overall = summariseErrors(compared.flatMap(({ errors }) => errors));
-  const tags = compared.map(({ tag, errors }) => ({ tag, ...summariseErrors(errors) }));
-  const evaluation = { ...overall, unmatchedCount: positions.length - overall.count, tags, alignment, shape };
+  const turns = compared.map((track) => attitudeErrorsRad(track, options.align ?? false, warn));
+  const tags = compared.map(({ tag, errors }, index) => ({
+    tag,
+    ...summariseErrors(errors),
+    attitude: summariseAttitude(turns[index]),
+  }));
+  const attitude = summariseAttitude(turns.flat());
+  const evaluation = { ...overall, unmatchedCount: positions.length - overall.count, tags, attitude, alignment, shape };
   return { evaluation, tracks: compared };
 }
 

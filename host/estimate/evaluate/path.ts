@@ -1,4 +1,5 @@
-import type { Point, Position } from "../../base/types.js";
+import { meanRotation } from "../../base/rotation.js";
+import type { Point, Position, Quaternion } from "../../base/types.js";
 
 /** Over this long, a drone turning at 2 m/s² leaves the straight line by 3 cm. */
 export const MAX_GAP_S = 0.35;
@@ -37,20 +38,31 @@ export class TruePath {
     this.#maxGapS = Math.max(MAX_GAP_S, MAX_GAP_INTERVALS * this.intervalS);
   }
 
+  attitudeAt(timeS: number): Quaternion | undefined {
+    const { before, after, share = 0 } = this.#around(timeS) ?? {};
+    return before?.attitude && after?.attitude && meanRotation([before.attitude, after.attitude], [1 - share, share]);
+  }
+
   at(timeS: number): Point | undefined {
-    if (timeS < this.startS || timeS > this.endS) return undefined;
-    const index = firstIndexFrom(this.samples, timeS);
-    const after = this.samples[index];
-    if (after.timeS === timeS) return after;
-    const before = this.samples[index - 1];
-    const gapS = after.timeS - before.timeS;
-    if (gapS > this.#maxGapS) return undefined;
-    const share = (timeS - before.timeS) / gapS;
+    const around = this.#around(timeS);
+    if (!around) return undefined;
+    const { before, after, share } = around;
+    if (before === after) return after;
     return {
       xM: before.xM + share * (after.xM - before.xM),
       yM: before.yM + share * (after.yM - before.yM),
       zM: before.zM + share * (after.zM - before.zM),
     };
+  }
+
+  #around(timeS: number): { before: Position; after: Position; share: number } | undefined {
+    if (timeS < this.startS || timeS > this.endS) return undefined;
+    const index = firstIndexFrom(this.samples, timeS);
+    const after = this.samples[index];
+    if (after.timeS === timeS) return { before: after, after, share: 0 };
+    const before = this.samples[index - 1];
+    const gapS = after.timeS - before.timeS;
+    return gapS > this.#maxGapS ? undefined : { before, after, share: (timeS - before.timeS) / gapS };
   }
 }
 

@@ -2,8 +2,8 @@
 import { sum } from "../../base/numbers.js";
 import type { Vector } from "../solve/linear.js";
 import { matchClocks } from "./clock-offset.js";
-import { type Fault, IN_DEGREES } from "./sample-check.js";
-import { feltWiggle, Path, type Scales, type Step, type Stretch, Stretcher } from "./wiggle.js";
+import { type Fault, FROZEN, IN_DEGREES, type SampleCheck } from "./sample-check.js";
+import { feltWiggle, Path, POINTS, type Scales, type Step, type Stretch, Stretcher } from "./wiggle.js";
 
 /** Half a minute. */
 const KEPT_STRETCHES = 12;
@@ -11,13 +11,16 @@ const KEPT_S = 35;
 /** In the logarithm of misfit, summed over the stretches. No repair gains over 1.1 on the recordings of sound IMUs. */
 const CLEAR_GAIN = 4;
 /** Of so many offsets one gains a little by chance: up to 2.4 on those recordings. */
-const CLEAR_CLOCK_GAIN = 6;
+const CLEAR_CLOCK_GAIN = 4.5;
 /** The filter makes up for a smaller offset. */
 export const WRONG_CLOCK_S = 0.3;
 /** Below this, a gyroscope that fits better when scaled down merely has a large bias. */
-const LEAST_DEGREES_RAD_PER_S = 0.5;
+const LEAST_DEGREES_RAD_PER_S = 3;
 /** A repair must not only help but explain: by this much likeness for each stretch. */
 const LEAST_LIKENESS = 0.2;
+
+/** A tag whose wiggle is this large, as a root mean square, is moving beyond what reflections make up. */
+const MOVING_M = 0.12;
 
 export function onWrongClock(offsetS: number): Fault {
   const guess = `its times seem ${Math.abs(offsetS).toFixed(1)} s ${offsetS < 0 ? "late" : "early"}`;
@@ -54,10 +57,19 @@ export class Diagnosis {
   /** Waits for the path to reach its end. */
   #untried: Stretch | undefined;
   #fastestRadPerS = 0;
+  /** Since when the accelerations have stood still. */
+  #stillFromS = Infinity;
 
-  feel(step: Step, meanRateRadPerS: number): void {
+  feel(step: Step, { rateRadPerS, isStill }: SampleCheck): void {
+    this.#stillFromS = isStill ? Math.min(this.#stillFromS, step.timeS) : Infinity;
+    if (!isStill && this.fault === FROZEN) this.fault = undefined;
     this.#untried = this.#stretcher.add(step) ?? this.#untried;
-    this.#fastestRadPerS = Math.max(this.#fastestRadPerS, meanRateRadPerS);
+    this.#fastestRadPerS = Math.max(this.#fastestRadPerS, rateRadPerS);
+  }
+
+  /** The filter has failed. If the accelerations stand still, that is why, and it lasts while they do. */
+  blameStillness(): void {
+    if (this.#stillFromS < Infinity) this.fault = FROZEN;
   }
 
   /** Takes where the ranges alone put the tag. */
@@ -72,7 +84,9 @@ export class Diagnosis {
     const gains = REPAIRS.map(({ scales }) => misfit - (feltWiggle(steps, startS, scales) ?? wiggle).misfit(seen));
     if (this.#trials.push({ startS, wiggle, likeness: wiggle.likeness(seen), gains }) > KEPT_STRETCHES)
       this.#trials.shift();
-    this.#judge();
+    const isUnfelt = seen.energyM2 > POINTS * MOVING_M ** 2 && wiggle.energyM2 < seen.energyM2 / 4;
+    if (isUnfelt && this.#stillFromS <= startS + 1) this.fault = FROZEN;
+    else if (this.fault !== FROZEN) this.#judge();
   }
 
   #judge(): void {

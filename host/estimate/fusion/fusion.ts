@@ -27,9 +27,6 @@ const YOUNG_S = 1;
 /** After a failure, new filters must do well for this long. It doubles with each failure that soon follows. */
 const FIRST_PROBATION_S = 4;
 const LONGEST_PROBATION_S = 64;
-/** Of a gyroscope that was zeroed at power-up. After a failure, that of one that was not. */
-const RATE_BIAS_RAD_PER_S = 0.006;
-const RAW_RATE_BIAS_RAD_PER_S = 0.05;
 /** Far beyond any sensor's range in any unit. */
 const MAX_VALUE = 1e6;
 
@@ -69,7 +66,7 @@ export class Fusion {
     private readonly hindsight: Hindsight | undefined,
   ) {
     const antenna = setting.antenna ? Vector.of(setting.antenna) : new Vector();
-    this.#rig = { space: region.space, imu: this.imu, antenna, rateBiasRadPerS: RATE_BIAS_RAD_PER_S };
+    this.#rig = { space: region.space, imu: this.imu, antenna, hasFailed: false };
   }
 
   /** Whether there are filters whose word stands. */
@@ -94,7 +91,7 @@ export class Fusion {
     if (timeS <= imu.timeS && timeS > imu.timeS - LONGEST_STEP_S) return;
     imu.add(sample);
     this.#check.add(sample);
-    this.#diagnosis.feel(imu, this.#check.rateRadPerS);
+    this.#diagnosis.feel(imu, this.#check);
     const { fault, isSure } = this.#check;
     if (fault && isSure) this.#report(fault);
     if (fault) this.#giveUp();
@@ -120,7 +117,7 @@ export class Fusion {
     if (!this.isInStep(timeS)) return this.#missSamples(timeS);
     this.#inStepS = timeS;
     const { fault } = this.#diagnosis;
-    if (fault) this.#report(this.#check.isStill ? FROZEN : fault);
+    if (fault && !this.#check.fault) this.#report(this.#check.isStill ? FROZEN : fault);
     if (fault || this.#check.fault) return this.#giveUp();
     if (this.headings) this.#judge(this.headings, timeS, Math.max(0, elapsedS));
     if (!this.headings || this.headings.isLost) this.#start(timeS);
@@ -137,7 +134,7 @@ export class Fusion {
       elapsedS,
     );
     const apartM = best.positionAt(timeS, point).distanceTo(position);
-    if (isBroken || !Number.isFinite(apartM)) return this.#fail(this.#check.isStill ? FROZEN : DISAGREES, timeS);
+    if (isBroken || !Number.isFinite(apartM)) return this.#fail(DISAGREES, timeS);
     if (Math.abs(best.latencyS) > WRONG_CLOCK_S) return this.#fail(onWrongClock(-best.latencyS), timeS);
     if (apartM < APART_M) this.#togetherS = timeS;
     else if (timeS - this.#togetherS > APART_S || timeS - this.#placedS < YOUNG_S) this.#place(headings, timeS);
@@ -156,11 +153,12 @@ export class Fusion {
   }
 
   #fail(fault: Fault, timeS: number): void {
-    this.#report(fault);
+    this.#diagnosis.blameStillness();
+    this.#report(this.#diagnosis.fault ?? fault);
     const isRepeated = timeS - this.#trustedFromS < LONGEST_PROBATION_S;
     this.#probationS = isRepeated ? Math.min(2 * this.#probationS, LONGEST_PROBATION_S) : FIRST_PROBATION_S;
     this.#trustedFromS = timeS + this.#probationS;
-    this.#rig.rateBiasRadPerS = RAW_RATE_BIAS_RAD_PER_S;
+    this.#rig.hasFailed = true;
     this.#giveUp();
   }
 

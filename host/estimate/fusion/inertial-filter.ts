@@ -36,9 +36,12 @@ const START_TILT_RAD = 0.2;
 /** Half the angle between two starting headings. */
 const START_YAW_RAD = 0.5;
 /** Of an uncalibrated MEMS accelerometer. The walks are per root second. */
-const FORCE_BIAS_M_PER_S2 = 0.3;
+const FORCE_BIAS_M_PER_S2 = 0.4;
 const FORCE_BIAS_WALK = 0.002;
 const RATE_BIAS_WALK = 0.00005;
+/** Of a gyroscope that was zeroed at power-up, and of one that was not. An estimate past three times the first shows which. */
+const RATE_BIAS_RAD_PER_S = 0.006;
+const RAW_RATE_BIAS_RAD_PER_S = 0.05;
 /** Filters and queues delay one stream against the other by about this much. */
 const LATENCY_S = 0.03;
 /**
@@ -54,8 +57,8 @@ export interface Rig {
   imu: ImuStream;
   /** From the IMU, in its axes. */
   antenna: Vector;
-  /** How large the gyroscope's bias may be. */
-  rateBiasRadPerS: number;
+  /** Whether earlier filters have failed, as they may on a gyroscope with a large bias. */
+  hasFailed: boolean;
 }
 
 const point = new Vector();
@@ -74,6 +77,7 @@ export class InertialFilter extends BiasedState implements Derivatives {
   /** Of the measurement in hand: its time since the last sample, and the slow biases in it. */
   #aheadS = 0;
   #slowBiasM = 0;
+  #isRaw = false;
 
   /** `attitude` turns the IMU's axes into the site's, at the time of its last sample. */
   constructor(
@@ -86,7 +90,7 @@ export class InertialFilter extends BiasedState implements Derivatives {
     this.#addVariance(TURN, START_TILT_RAD ** 2, 2);
     this.#addVariance(YAW, START_YAW_RAD ** 2, 1);
     this.#addVariance(FORCE_BIAS, FORCE_BIAS_M_PER_S2 ** 2);
-    this.#addVariance(RATE_BIAS, rig.rateBiasRadPerS ** 2);
+    this.#addVariance(RATE_BIAS, RATE_BIAS_RAD_PER_S ** 2);
     this.#addVariance(LATENCY, LATENCY_S ** 2, 1);
   }
 
@@ -151,6 +155,10 @@ export class InertialFilter extends BiasedState implements Derivatives {
     this.#addVariance(TURN, imu.attitudeNoise);
     this.#addVariance(FORCE_BIAS, FORCE_BIAS_WALK ** 2 * stepS);
     this.#addVariance(RATE_BIAS, RATE_BIAS_WALK ** 2 * stepS);
+    if (!this.#isRaw && (this.rig.hasFailed || this.#read(RATE_BIAS, point).length() > 3 * RATE_BIAS_RAD_PER_S)) {
+      this.#isRaw = true;
+      this.#addVariance(RATE_BIAS, RAW_RATE_BIAS_RAD_PER_S ** 2);
+    }
     if (!space.twoD) return;
     this.fade(POSITION + 2, 0, 0);
     this.fade(VELOCITY + 2, 0, 0);

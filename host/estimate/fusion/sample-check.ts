@@ -15,9 +15,12 @@ const MOST_RATE_RAD_PER_S = 13;
 /** A noisy sensor that repeats itself for this long, and this often, has stopped. A logger may repeat it a few times. */
 const FROZEN_S = 0.4;
 const FROZEN_SAMPLES = 6;
-/** Noise reverses two changes in three. Made-up samples reverse few, and may rightly stand still. */
-const NOISY_SHARE = 0.3;
-const NOISY_SAMPLES = 30;
+/**
+ * Made-up samples may rightly stand still, so it counts only if this share of the last ones changed: for the
+ * accelerometer back and forth, as noise does two times in three.
+ */
+const LIVELY_SHARE = 0.3;
+const LIVELY_SAMPLES = 30;
 
 export const IN_DEGREES: Fault = {
   code: "imu-units",
@@ -42,15 +45,18 @@ function inWrongUnit(force: number): Fault {
 class Repeats {
   #last = [NaN, NaN, NaN];
   #lastChange = 0;
-  #reversals = 0;
+  #liveliness = 0;
   #changedS = 0;
   #count = 0;
+
+  constructor(private readonly needsNoise: boolean) {}
 
   add(timeS: number, x: number, y: number, z: number): void {
     const last = this.#last;
     if (x === last[0] && y === last[1] && z === last[2]) return void this.#count++;
     const change = x + y + z - last[0] - last[1] - last[2];
-    this.#reversals += (Number(change * this.#lastChange < 0) - this.#reversals) / NOISY_SAMPLES;
+    const isLively = this.needsNoise ? change * this.#lastChange < 0 : this.#count === 0;
+    this.#liveliness += (Number(isLively) - this.#liveliness) / LIVELY_SAMPLES;
     [this.#last, this.#lastChange, this.#changedS, this.#count] = [[x, y, z], change, timeS, 0];
   }
 
@@ -62,7 +68,7 @@ class Repeats {
   }
 
   isFrozen(timeS: number): boolean {
-    return this.#reversals > NOISY_SHARE && this.isStill(timeS);
+    return this.#liveliness > LIVELY_SHARE && this.isStill(timeS);
   }
 }
 
@@ -73,8 +79,8 @@ export class SampleCheck {
   #count = 0;
   #startS = 0;
   #timeS = 0;
-  readonly #forces = new Repeats();
-  readonly #rates = new Repeats();
+  readonly #forces = new Repeats(true);
+  readonly #rates = new Repeats(false);
 
   add({
     timeS,

@@ -4,7 +4,6 @@
 const MEAN_S = 1.5;
 /** In the logarithm of likelihood, for each measurement. On the recordings of sound IMUs it never falls below −0.1. */
 const FAR_WORSE = -0.2;
-const WORSE = -0.05;
 /** The square of how far apart the velocities are, in the range-only one's σ. On those recordings it is about 0.5. */
 const FAR_APART = 2.5;
 /** One wild round counts no more than this. */
@@ -29,6 +28,6 @@ export class Strain {
     if (this.#count > 0) this.#lead += weight * (this.#leadSum / this.#count - this.#lead);
     this.#leadSum = this.#count = 0;
     this.#apart += weight * (Math.min(apart, MOST_APART) - this.#apart);
-    return !(this.#lead > (this.#apart < FAR_APART ? FAR_WORSE : WORSE));
+    return !(this.#lead > (this.#apart < FAR_APART ? FAR_WORSE : 0));
   }
 }

@@ -1,6 +1,6 @@
 /** A true path from a bag's pose, transform or odometry topic. */
-import { normalised } from "../../base/rotation.js";
-import type { Position, Quaternion, Warn } from "../../base/types.js";
+import { asRotation } from "../../base/rotation.js";
+import type { Position, Warn } from "../../base/types.js";
 import { DEFAULT_TAG } from "../columns.js";
 import { type Fields, isFields } from "../message-ranges.js";
 import { quote } from "../table/mistake.js";
@@ -12,13 +12,6 @@ type Pose = Omit<Position, "timeS"> & { frame?: string };
 const POINT_FIELD = /^(?:transforms\.)?(?:pose\.|transform\.)*(?:position|translation|point)\.z$/;
 /** What the drivers of motion-capture systems, and the authors of data sets, call their topics. */
 const TRUTH_TOPIC = /truth|mocap|vicon|vrpn|optitrack|natnet|qualisys|vive|leica|(?<![a-z])gt(?![a-z])/i;
-/** Room for a quaternion that went through single precision, or was rounded. */
-const QUATERNION_TOLERANCE = 0.02;
-
-function toAttitude(value: unknown): Quaternion | undefined {
-  const { w, x, y, z } = (value ?? {}) as Quaternion;
-  return Math.abs(Math.hypot(w, x, y, z) - 1) < QUATERNION_TOLERANCE ? normalised({ w, x, y, z }) : undefined;
-}
 
 function findPoses(fields: Fields): Pose[] {
   if (Array.isArray(fields.transforms)) {
@@ -29,7 +22,7 @@ function findPoses(fields: Fields): Pose[] {
   const inner = fields.pose ?? fields.transform;
   if (isFields(inner)) return findPoses(inner);
   const { x, y, z } = (fields.position ?? fields.translation ?? fields.point ?? {}) as Record<string, number>;
-  const attitude = toAttitude(fields.orientation ?? fields.rotation);
+  const attitude = asRotation(fields.orientation ?? fields.rotation ?? {});
   // A system that has lost its markers sends NaN.
   return Number.isFinite(x + y + z) ? [{ tag: DEFAULT_TAG, xM: x, yM: y, zM: z, ...(attitude && { attitude }) }] : [];
 }

@@ -1,4 +1,5 @@
 /** What Motive's and Vicon's exports share: a row for each frame, with three columns for each body. */
+import { asRotation } from "../../base/rotation.js";
 import type { Position } from "../../base/types.js";
 import type { Separator } from "../table/cells.js";
 import type { Column, Field } from "../table/header.js";
@@ -9,6 +10,8 @@ export interface Body {
   /** Of its x column; y and z follow. */
   index: number;
   unitsPerMetre: number;
+  /** Whether the four columns before its position are a quaternion: x, y, z and w. */
+  hasQuaternion?: boolean;
 }
 
 export interface FrameLayout {
@@ -39,7 +42,13 @@ export function frameReader(layout: FrameLayout, separator: Separator): (cells: 
       return { column: column(label, "length"), label, index: index + offset, unitsPerSi: unitsPerMetre };
     }),
   );
-  const fields = [time, ...axes.flat()];
+  const turns = layout.bodies.map(({ name, index, hasQuaternion }) =>
+    [...(hasQuaternion ? "xyzw" : "")].map((part, offset): Field => {
+      const label = `rotation ${part} of ${JSON.stringify(name)}`;
+      return { column: column(label, "id"), label, index: index - 4 + offset };
+    }),
+  );
+  const fields = [time, ...axes.flat(), ...turns.flat()];
   const width = Math.max(...fields.map(({ index }) => index)) + 1;
   const row = new Row({ separator, labels: [], fields, missing: [] }, () => {});
 
@@ -50,7 +59,10 @@ export function frameReader(layout: FrameLayout, separator: Separator): (cells: 
     const timeS = (row.number(time.column) - layout.firstTime) / layout.unitsPerSecond;
     return layout.bodies.flatMap(({ name }, body) => {
       const [xM, yM, zM] = axes[body].map((field) => row.optionalNumber(field.column));
-      return xM === undefined || yM === undefined || zM === undefined ? [] : [{ timeS, tag: name, xM, yM, zM }];
+      if (xM === undefined || yM === undefined || zM === undefined) return [];
+      const [x, y, z, w] = turns[body].map((field) => row.optionalNumber(field.column));
+      const attitude = asRotation({ w, x, y, z });
+      return [{ timeS, tag: name, xM, yM, zM, ...(attitude && { attitude }) }];
     });
   };
 }

@@ -23,7 +23,7 @@ export const MOTIVE: MocapFormat = {
     const ofType = (type: RegExp): Body[] =>
       axes.flatMap((axis, index) =>
         type.test(types[index]) && /^position x$/i.test(`${quantities[index]} ${axis}`)
-          ? [{ name: names[index] ?? "", index, unitsPerMetre }]
+          ? [{ name: names[index] ?? "", index, unitsPerMetre, hasQuaternion: /^w$/i.test(axes[index - 1]) }]
           : [],
       );
     const rigidBodies = ofType(/^rigid body$/i);

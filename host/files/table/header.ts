@@ -1,11 +1,13 @@
 /** Finds a table's columns, and their units, in a line that may be its header. */
+import { GRAVITY_M_PER_S2 } from "../../base/readings.js";
 import { MAX_CHARACTERS_ABOVE_HEADER, MAX_LINES_ABOVE_HEADER } from "../limits.js";
 import { SEPARATORS, type Separator, splitCells, splitEveryWay } from "./cells.js";
 import { quote, RowMistake } from "./mistake.js";
 import { endings, withoutSourceWords } from "./prefixes.js";
 import { isClockTime, joinSplitTime } from "./times.js";
 
-/** How many of each unit make one metre, second or dBm. */
+const DEGREES = 180 / Math.PI;
+/** How many of each unit make one metre, second, dBm, m/s² or rad/s. */
 const UNITS = {
   id: {},
   length: {
@@ -28,6 +30,20 @@ const UNITS = {
     ...{ ns: 1e9, nsec: 1e9, nanoseconds: 1e9 },
   },
   power: { dbm: 1 },
+  acceleration: { ms2: 1, mps2: 1, mpers2: 1, mss: 1, g: 1 / GRAVITY_M_PER_S2, mg: 1000 / GRAVITY_M_PER_S2 },
+  rate: {
+    ...{ rads: 1, rads1: 1, radps: 1, radpers: 1, radsec: 1, mrads: 1000 },
+    // `°/s` is left with its s alone.
+    ...{
+      degs: DEGREES,
+      degps: DEGREES,
+      degpers: DEGREES,
+      degsec: DEGREES,
+      dps: DEGREES,
+      s: DEGREES,
+      mdps: 1000 * DEGREES,
+    },
+  },
 } satisfies Record<string, Record<string, number>>;
 
 export const LENGTH_UNITS = Object.keys(UNITS.length);

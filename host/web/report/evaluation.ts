@@ -5,7 +5,7 @@ import type { Point } from "../../base/types.js";
 import { groupBy } from "../../estimate/calibrate/robust.js";
 import type { Comparison } from "../../estimate/evaluate/evaluate.js";
 import { AXES, type ErrorStatistics, type ErrorSummary } from "../../estimate/evaluate/statistics.js";
-import { describeAlignment, describeShape } from "../../files/evaluation.js";
+import { describeAlignment, describeAttitude, describeShape } from "../../files/evaluation.js";
 import type { Chart, Report, Section, Table } from "./model.js";
 import { centimetres, toCm } from "./numbers.js";
 import { trackFigures } from "./tracks.js";
@@ -103,6 +103,13 @@ function shapeTables(files: readonly ComparedFile[]): Table[] {
   return rows.length > 0 ? [{ kind: "table", title: "Shape", wide: true, columns: [], rows }] : [];
 }
 
+function attitudeTables(files: readonly ComparedFile[]): Table[] {
+  const rows = files.flatMap(({ name, evaluation: { attitude } }, colour) =>
+    attitude ? [{ colour, cells: [name, describeAttitude(attitude)] }] : [],
+  );
+  return rows.length > 0 ? [{ kind: "table", title: "Attitude", wide: true, columns: [], rows }] : [];
+}
+
 function distribution(files: readonly ComparedFile[], name: string, lengthM: (error: Point) => number): Chart {
   const sortedM = files.map(({ tracks }) =>
     Float64Array.from(tracks.flatMap(({ errors }) => errors.map(lengthM))).sort(),
@@ -138,7 +145,12 @@ export function evaluationReport(compared: readonly ComparedFile[], truthName: s
   // By the truth's name, since files of one tag may each call it something else.
   const tags = [...groupBy(tracks, ({ truth }) => truth.samples[0].tag)];
   const maxPoints = Math.max(MIN_LINE_POINTS, Math.floor(POINTS_FOR_ALL_LINES / (2 * tracks.length + tags.length)));
-  const statistics = [...overallTables(files), ...alignmentTables(files), ...shapeTables(files)];
+  const statistics = [
+    ...overallTables(files),
+    ...alignmentTables(files),
+    ...attitudeTables(files),
+    ...shapeTables(files),
+  ];
   const distributions = [
     distribution(files, "3D", ({ xM, yM, zM }) => Math.hypot(xM, yM, zM)),
     distribution(files, "horizontal", ({ xM, yM }) => Math.hypot(xM, yM)),
