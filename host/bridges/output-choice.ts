@@ -58,6 +58,7 @@ export function prepareChosen(
     anchors: options.anchors,
     twoD: !!options.twoD,
     hasVelocity: givesVelocity(options.method),
+    isUnanchored: !!options.relative && options.anchors.length < 3,
     hasAttitude: choice.imu !== undefined,
     tags: expectedTags(choice, job),
     ...{ warn, say, showAutopilot },

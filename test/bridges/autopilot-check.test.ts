@@ -57,7 +57,7 @@ describe.concurrent("the check of an autopilot", () => {
       "ArduPilot",
       "&message=odometry&yaw=uwb&height=barometer",
       RIGHT_COPTER,
-      { EK3_SRC1_POSZ: 1, EK3_SRC1_VELXY: 6, VISO_VEL_M_NSE: 0.3, EK3_SRC1_YAW: 6 },
+      { EK3_SRC1_POSZ: 1, EK3_SRC1_VELXY: 6, VISO_VEL_M_NSE: 1, EK3_SRC1_YAW: 6 },
     ],
     ["PX4", "", PX4, FOR_PX4],
     ["PX4", "&message=odometry&yaw=uwb", { ...PX4, ...FOR_PX4, SYS_HAS_MAG: 0 }, { EKF2_EV_CTRL: 15 }],

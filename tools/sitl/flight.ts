@@ -24,8 +24,6 @@ export interface Room {
   headingDeg: number;
   /** The tag's place at take-off. */
   start: Xyz;
-  /** SITL's latitude, longitude and altitude there. */
-  home: number[];
 }
 
 const apartM = (a: Xyz, b: Xyz): number => Math.hypot(...a.map((m, axis) => m - b[axis]));
@@ -35,9 +33,10 @@ function northEastDown([x, y, z]: Xyz, { headingDeg }: Room): Xyz {
   return [Math.hypot(x, y) * Math.cos(bearingRad), Math.hypot(x, y) * Math.sin(bearingRad), -z];
 }
 
-function truePlace(station: GroundStation, room: Room): Xyz {
+/** `atRest` is the simulator's report at the start, where the vehicle's centre is already above the ground. */
+function placeOf(station: GroundStation, room: Room, atRest: common.SimState): Xyz {
   const { latInt, lonInt, alt } = station.latest(common.SimState) as common.SimState;
-  const [latitudeDeg, longitudeDeg, altitudeM] = room.home;
+  const [latitudeDeg, longitudeDeg, altitudeM] = [atRest.latInt / 1e7, atRest.lonInt / 1e7, atRest.alt];
   const [north, east, down] = northEastDown(room.start, room);
   return [
     north + (latInt / 1e7 - latitudeDeg) * METRES_PER_DEGREE,
@@ -49,6 +48,8 @@ function truePlace(station: GroundStation, room: Room): Xyz {
 /** Gives the greatest true distance from each corner, while the vehicle holds there. */
 export async function flySquare(station: GroundStation, room: Room, say: (line: string) => void): Promise<number[]> {
   await station.stream(common.SimState, common.LocalPositionNed);
+  const atRest = station.latest(common.SimState) as common.SimState;
+  const truePlace = (): Xyz => placeOf(station, room, atRest);
   const estimate = (): Xyz => {
     const { x, y, z } = station.latest(common.LocalPositionNed) as common.LocalPositionNed;
     return [x, y, z];
@@ -78,7 +79,7 @@ export async function flySquare(station: GroundStation, room: Room, say: (line: 
     let worstM = 0;
     const startMs = performance.now();
     await wait(HOLDING_S, () => {
-      const place = truePlace(station, room);
+      const place = truePlace();
       if (!(apartM(place, target) <= worstM)) [worst, worstM] = [place, apartM(place, target)];
     });
     const [cm, highCm] = [worstM, target[2] - worst[2]].map((m) => (m * 100).toFixed(1));
@@ -92,7 +93,7 @@ export async function flySquare(station: GroundStation, room: Room, say: (line: 
 
   await station.setMode("land");
   await until("the landing", () => !station.isArmed);
-  const heightM = -truePlace(station, room)[2] - room.start[2];
+  const heightM = -truePlace()[2] - room.start[2];
   if (!(Math.abs(heightM) < ARRIVED_M)) throw new Error(`it disarmed ${heightM.toFixed(2)} m above the floor`);
   say("landed and disarmed");
   return errorsM;

@@ -15,6 +15,7 @@ const VEHICLE_URL = "mavlink+tcp://127.0.0.1:5762";
 /** What is added to the guide's URL of the autopilot, and to its `track` command. */
 const VARIANTS: Partial<Record<string, { query: string; flags: string[] }>> = {
   guide: { query: "", flags: [] },
+  tracker: { query: "", flags: ["--method", "tracker"] },
   odometry: { query: "&message=odometry", flags: ["--method", "tracker"] },
   imu: { query: "", flags: ["--method", "tracker", "--imu", VEHICLE_URL] },
 };
@@ -69,7 +70,6 @@ function roomOfGuide(): Room {
   return {
     headingDeg: (parse(textTitled("site.yaml")) as { heading_deg: number }).heading_deg,
     start: numbers(new URL(after("uwbloc simulate", "--follow")).searchParams.get("start")),
-    home: numbers(after("arducopter", "--home")),
   };
 }
 

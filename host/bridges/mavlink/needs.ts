@@ -1,6 +1,6 @@
 /** The parameters that each make of autopilot needs, to fly on what a URL sends. No I/O. */
-import { VELOCITY_SIGMA_M_PER_S } from "../../base/velocity.js";
 import type { FeedOptions } from "./options.js";
+import { FUSED_VELOCITY_SIGMA_M_PER_S } from "./positions.js";
 
 export type Values = (name: string) => number | undefined;
 
@@ -84,7 +84,7 @@ function arduPilotNeeds({ isOdometry, ignoresHeight, sendsYaw, serial }: FeedOpt
       : need("EK3_SRC1_POSZ", oneOf(EXTERNAL), "to use the height", required),
     velocity("EK3_SRC1_VELXY", isOdometry),
     velocity("EK3_SRC1_VELZ", isOdometry && !ignoresHeight),
-    ...(isOdometry ? [need("VISO_VEL_M_NSE", atLeast(VELOCITY_SIGMA_M_PER_S), "which is the velocity's error")] : []),
+    ...(isOdometry ? [need("VISO_VEL_M_NSE", atLeast(FUSED_VELOCITY_SIGMA_M_PER_S), "since the velocity lags")] : []),
     ...(sendsYaw
       ? [need("EK3_SRC1_YAW", oneOf(EXTERNAL), "to use the yaw that it is sent", required)]
       : [

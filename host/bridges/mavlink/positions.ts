@@ -3,11 +3,16 @@ import { common } from "node-mavlink";
 import { UNKNOWN_ANGLE_VARIANCE_RAD2 } from "../../base/numbers.js";
 import { eulerAngles, inverse, NO_ROTATION, rotated, TILT_SIGMA_RAD } from "../../base/rotation.js";
 import type { Fix, Quaternion } from "../../base/types.js";
-import { VELOCITY_SIGMA_M_PER_S } from "../../base/velocity.js";
 import { stampUs } from "./boot-clock.js";
 import { create } from "./codec.js";
 import { attitudeToNed, radians, toNed } from "./frames.js";
 import type { Autopilot } from "./roll.js";
+
+/**
+ * The tracker's velocity is off by about 0.3 m/s, but mostly by lag, so some ten in a row share one error. An
+ * autopilot takes each as independent, and ArduCopter told 0.3 rang in height.
+ */
+export const FUSED_VELOCITY_SIGMA_M_PER_S = 1;
 
 export interface Sample {
   fix: Fix;
@@ -89,7 +94,7 @@ function motionOf({ fix, attitude, headingDeg }: Sample, make: Autopilot["make"]
 
 export function odometry(sample: Sample, make: Autopilot["make"] | undefined): common.Odometry {
   const [x, y, z] = toNed(sample.fix, sample.headingDeg);
-  const variance = VELOCITY_SIGMA_M_PER_S ** 2;
+  const variance = FUSED_VELOCITY_SIGMA_M_PER_S ** 2;
   return create(common.Odometry, {
     timeUsec: stampUs(sample.measuredAtS),
     ...{ x, y, z },

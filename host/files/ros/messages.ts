@@ -3,7 +3,6 @@ import { crc32 } from "../../base/crc32.js";
 import { UNKNOWN_ANGLE_VARIANCE_RAD2 } from "../../base/numbers.js";
 import { inverse, NO_ROTATION, rotated, TILT_SIGMA_RAD } from "../../base/rotation.js";
 import type { Anchor, Fix, Point } from "../../base/types.js";
-import { VELOCITY_SIGMA_M_PER_S } from "../../base/velocity.js";
 
 /** The frame that may jump but does not drift (REP 105). */
 export const DEFAULT_FRAME = "map";
@@ -57,6 +56,8 @@ function poseWithCovariance(fix: Fix): object {
   };
 }
 
+/** The tracker's velocity is off by about this on recorded flights. A fix does not carry its own figure. */
+const VELOCITY_SIGMA_M_PER_S = 0.3;
 /** ROS has no mark for a speed that is not measured, and takes a variance of 0 for a perfect one. */
 const UNKNOWN_SPEED_VARIANCE = 1e6;
 
