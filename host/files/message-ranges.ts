@@ -1,6 +1,7 @@
 /** Finds the ranges in a ROS message, or in a table's row of one, by the names of its fields. */
 import type { Anchor, Range, Warn } from "../base/types.js";
 import { AnchorNames, withoutDecimals } from "./anchor-names.js";
+import { MAX_IDS } from "./limits.js";
 import { RangeUnitCheck } from "./range-unit.js";
 import { lengthUnitsPerMetre, simplify } from "./table/header.js";
 import { IdColumn } from "./table/ids.js";
@@ -44,22 +45,39 @@ const VALID = /^(?:is)?valid$/;
 /** LinkTrack's roles. Its frames list the nodes that were heard, whichever of the two sent them. */
 const [ANCHOR_ROLE, TAG_ROLE] = [1, 2];
 
-const plainNames = new Map<string, string>();
-
-function plainName(key: string): string {
-  let name = plainNames.get(key);
-  if (name === undefined) plainNames.set(key, (name = withoutSourceWords(key).join("") || simplify(key)));
-  return name;
+/** What a field's name says of it. A rank is the place of the pattern that it fits, or -1. */
+interface Meaning {
+  isRange: boolean;
+  unitsPerMetre?: number;
+  ranks: Record<keyof typeof PATTERNS, number>;
 }
 
-export const isRangeName = (key: string): boolean => RANGE.test(plainName(key));
-export const isAnchorName = (key: string): boolean =>
-  [...ANCHOR, ...PLAIN_ID].some((name) => name.test(plainName(key)));
+const PATTERNS = { anchor: ANCHOR, tag: TAG, id: PLAIN_ID, valid: [VALID] };
+/** Every message of a topic has the same names. */
+const meanings = new Map<string, Meaning>();
 
-const asList = (value: unknown): unknown[] | undefined =>
-  Array.isArray(value) ? value : ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : undefined;
+function meaningOf(key: string): Meaning {
+  let meaning = meanings.get(key);
+  if (meaning) return meaning;
+  const words = withoutSourceWords(key);
+  const name = words.join("") || simplify(key);
+  const [anchor, tag, id, valid] = Object.values(PATTERNS).map((patterns) =>
+    patterns.findIndex((pattern) => pattern.test(name)),
+  );
+  const unitsPerMetre = lengthUnitsPerMetre(words.slice(1).at(-1) ?? "");
+  meaning = { isRange: RANGE.test(name), unitsPerMetre, ranks: { anchor, tag, id, valid } };
+  if (meanings.size < MAX_IDS) meanings.set(key, meaning);
+  return meaning;
+}
+
+export const isRangeName = (key: string): boolean => meaningOf(key).isRange;
+export const isAnchorName = (key: string): boolean => meaningOf(key).ranks.anchor >= 0 || meaningOf(key).ranks.id >= 0;
+
+const asList = (value: unknown): ArrayLike<unknown> | undefined =>
+  Array.isArray(value) || ArrayBuffer.isView(value) ? (value as ArrayLike<unknown>) : undefined;
 export const isFields = (value: unknown): value is Fields =>
   typeof value === "object" && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
+const isFalse = (flag: unknown): boolean => flag !== undefined && /^(?:false|0)$/i.test(`${flag}`);
 const asId = (value: unknown): string | undefined =>
   value === undefined || value === "" || typeof value === "object" ? undefined : withoutDecimals(`${value}`);
 
@@ -84,20 +102,22 @@ function pair({ tag, anchor, nodes }: Context): Pick<FoundRange, "tag" | "anchor
 function search(fields: Fields, choice: FieldChoice, outer: Context): FoundRange[] {
   const keys = Object.keys(fields);
   const isChosen = (key: string, name: string): boolean => `.${outer.path}${key}`.endsWith(`.${name}`);
-  const named = (patterns: RegExp[], chosen?: string): unknown => {
-    const key = chosen
-      ? keys.find((key) => isChosen(key, chosen))
-      : patterns.map((pattern) => keys.find((key) => pattern.test(plainName(key)))).find(Boolean);
-    return key === undefined ? undefined : fields[key];
-  };
+  function named(kind: keyof typeof PATTERNS, chosen?: string): unknown {
+    let [best, bestRank] = ["", Infinity];
+    for (const key of keys) {
+      const rank = chosen ? (isChosen(key, chosen) ? 0 : -1) : meaningOf(key).ranks[kind];
+      if (rank >= 0 && rank < bestRank) [best, bestRank] = [key, rank];
+    }
+    return bestRank < Infinity ? fields[best] : undefined;
+  }
   // Fraunhofer's RTLS flares repeat an old range beside their count of time-outs, and flag it with `ra`.
-  const valid = named([VALID]) ?? ("toc" in fields ? fields.ra : undefined);
-  if (/^(?:false|0)$/i.test(`${valid}`)) return [];
-  const [anchors, plain] = [named(ANCHOR, choice.anchorField), named(PLAIN_ID)];
+  const valid = named("valid") ?? ("toc" in fields ? fields.ra : undefined);
+  if (!asList(valid) && isFalse(valid)) return [];
+  const [anchors, plain] = [named("anchor", choice.anchorField), named("id")];
   const [anchor, id] = [asId(anchors), asId(plain)];
   const context: Context = {
     path: outer.path,
-    tag: asId(named(TAG, choice.tagField)) ?? outer.tag,
+    tag: asId(named("tag", choice.tagField)) ?? outer.tag,
     anchor: anchor ?? outer.anchor,
     nodes:
       id === undefined && anchor === undefined
@@ -109,35 +129,38 @@ function search(fields: Fields, choice: FieldChoice, outer: Context): FoundRange
       (choice.rangeField ? isChosen(key, choice.rangeField) : isRangeName(key)) &&
       /^(?:number|bigint|string)$/.test(typeof (asList(fields[key])?.[0] ?? fields[key])),
   );
-  if (rangeKeys.length === 0) {
-    return keys.flatMap((key) => {
-      const inner = Array.isArray(fields[key]) ? fields[key] : [fields[key]];
-      const found = inner.map((each) =>
-        isFields(each) ? search(each, choice, { ...context, path: `${outer.path}${key}.` }) : [],
-      );
-      // In a list whose entries have no ids, the place is all there is to go by.
-      return found.flatMap((ranges, slot) =>
-        ranges.map((range) => (inner === fields[key] ? { ...range, anchor: range.anchor ?? slot } : range)),
-      );
-    });
+  const found: FoundRange[] = [];
+  for (const key of rangeKeys.length === 0 ? keys : []) {
+    const isList = Array.isArray(fields[key]);
+    const entries = isList ? (fields[key] as unknown[]) : [fields[key]];
+    if (!isFields(entries[0])) continue;
+    const inner = { path: `${outer.path}${key}.`, tag: context.tag, anchor: context.anchor, nodes: context.nodes };
+    for (const [slot, entry] of entries.entries()) {
+      for (const range of isFields(entry) ? search(entry, choice, inner) : []) {
+        // In a list whose entries have no ids, the place is all there is to go by.
+        if (isList) range.anchor ??= slot;
+        found.push(range);
+      }
+    }
   }
-  return rangeKeys.flatMap((key): FoundRange[] => {
-    const unitsPerMetre = lengthUnitsPerMetre(withoutSourceWords(key).slice(1).at(-1) ?? "");
-    const shared = { unitsPerMetre, field: outer.path + key };
-    const values = asList(fields[key]);
+  for (const key of rangeKeys) {
+    const [{ unitsPerMetre }, field, values] = [meaningOf(key), outer.path + key, asList(fields[key])];
     if (!values) {
       const ends = pair(context);
-      return ends ? [{ ...shared, ...ends, value: Number(fields[key]) }] : [];
+      if (ends) found.push({ tag: ends.tag, anchor: ends.anchor, value: Number(fields[key]), unitsPerMetre, field });
+      continue;
     }
     const ids = asList(anchors) ?? (choice.anchorField ? undefined : asList(plain));
     const flags = asList(valid);
     const tag = context.tag ?? context.nodes.at(-1)?.id;
-    if (ids && ids.length !== values.length) return [{ ...shared, tag, value: NaN, isUnpaired: true }];
-    return values.flatMap((value, slot) => {
+    if (ids && ids.length !== values.length) found.push({ tag, value: NaN, field, isUnpaired: true });
+    for (let slot = 0; slot < values.length && (!ids || ids.length === values.length); slot++) {
       const anchor = ids ? asId(ids[slot]) : slot;
-      return anchor === undefined || (flags && !flags[slot]) ? [] : { ...shared, tag, anchor, value: Number(value) };
-    });
-  });
+      if (anchor === undefined || (flags && isFalse(flags[slot]))) continue;
+      found.push({ tag, anchor, value: Number(values[slot]), unitsPerMetre, field });
+    }
+  }
+  return found;
 }
 
 export function findRanges(fields: Fields, choice: FieldChoice = {}): FoundRange[] {
@@ -211,7 +234,7 @@ export function byTag(found: readonly FoundRange[], otherwise: string): Map<stri
   const tags = new Map<string, FoundRange[]>();
   for (const range of found) {
     const tag = range.tag || otherwise;
-    tags.set(tag, [...(tags.get(tag) ?? []), range]);
+    if (tags.get(tag)?.push(range) === undefined) tags.set(tag, [range]);
   }
   return tags;
 }

@@ -1,12 +1,14 @@
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { packagePath } from "../../host/base/paths.js";
 import { trackBaudRates, BaudSearch } from "../../host/boards/port/baud.js";
 import { AnyDecoder } from "../../host/boards/tracking/any-decoder.js";
 import { ShellWaker } from "../../host/boards/tracking/wake.js";
 import { hasPty, plugIn, until } from "../boards/tracking/pty.js";
 import { runProgram, startProgram } from "../cli/program.js";
+import { read, readPath } from "./reading.js";
 
 /** A tag at 2, 1, 1. */
 const LEC =
@@ -19,6 +21,23 @@ test("a line that comes byte by byte has the time of its end", () => {
   const ranges = [...bytes].flatMap((byte, index) => decoder.push(Uint8Array.of(byte), index));
   expect(ranges.map(({ timeS }) => timeS)).toEqual(Array(4).fill(bytes.length - 2));
   expect(recording).toBe(`# uwbloc kit recording, version 1\n${bytes.length - 2}.000000 ${LEC.trim()}\n`);
+});
+
+test.each([
+  ["arduino-dw1000-lines/monitor.txt"],
+  ["qorvo-cli/cli.log"],
+  ["mynewt-nrng-json/raw.txt"],
+  ["mc-short-time-field/mc.txt"],
+  ["les-python-list/raw.csv"],
+])("%s gives the same ranges live, from its file and from the recording", async (name) => {
+  const path = packagePath(`test/fixtures/cases/${name}`);
+  let recording = "";
+  const decoder = new AnyDecoder(expect.unreachable, (bytes) => (recording += bytes));
+  const lines = readFileSync(path, "utf8").split(/(?<=\n)/);
+  const live = lines.flatMap((line, index) => decoder.push(Buffer.from(line), 1.5 + index / 64));
+  expect(live.length).toBeGreaterThan(20);
+  expect(live.map(({ tag, anchor, rangeM }) => `${tag} ${anchor} ${rangeM}`)).toEqual((await readPath(path)).brief);
+  expect((await read(recording)).ranges).toEqual(live);
 });
 
 test("the search for a baud rate stops at a kit's line", () => {

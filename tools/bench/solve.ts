@@ -6,6 +6,7 @@ import { packagePath } from "../../host/base/paths.js";
 import type { Anchor, Range } from "../../host/base/types.js";
 import { withOutput } from "../../host/files/output.js";
 import { anchorsWriter, rangesWriter } from "../../host/files/writers.js";
+import { writeBag } from "./bag.js";
 import type { Figure } from "./section.js";
 
 const SHORT_LOG_RANGES = 1_000_000;
@@ -56,9 +57,14 @@ function writeLog(path: string, rangeCount: number): Promise<void> {
   });
 }
 
-function runSolve(folder: string, rangeCount: number, method = "filtered"): { rangesPerS: number; peakMb: number } {
+function runSolve(
+  folder: string,
+  rangeCount: number,
+  method = "filtered",
+  log = "ranges.csv",
+): { rangesPerS: number; peakMb: number } {
   const probe = `--import=data:text/javascript,${encodeURIComponent(MEMORY_PROBE)}`;
-  const command = [packagePath("dist/cli/main.js"), "solve", "ranges.csv", "--anchors", "anchors.csv", "-o", "out.csv"];
+  const command = [packagePath("dist/cli/main.js"), "solve", log, "--anchors", "anchors.csv", "-o", "out.csv"];
   const startMs = performance.now();
   const { status, stdout, stderr } = spawnSync(process.execPath, [probe, ...command, "--method", method], {
     cwd: folder,
@@ -82,6 +88,12 @@ export async function benchSolve(folder: string): Promise<Figure[]> {
   await writeLog(join(folder, "ranges.csv"), 10 * SHORT_LOG_RANGES);
   const long = runSolve(folder, 10 * SHORT_LOG_RANGES);
 
+  const bags = [];
+  for (const count of [SHORT_LOG_RANGES / 2, 5 * SHORT_LOG_RANGES]) {
+    await writeBag(join(folder, "ranges.mcap"), ANCHORS, count / ANCHORS.length);
+    bags.push(runSolve(folder, count, "filtered", "ranges.mcap"));
+  }
+
   const speed = { unit: "ranges/s", atLeast: 300_000 };
   const shortPeakMb = median(shortRuns.map((run) => run.peakMb));
   return [
@@ -89,6 +101,14 @@ export async function benchSolve(folder: string): Promise<Figure[]> {
     { name: "speed, 10 million ranges", value: long.rangesPerS, ...speed },
     { name: "peak memory, 1 million ranges", value: shortPeakMb, unit: "MB" },
     { name: "peak memory, 10 million ranges", value: long.peakMb, unit: "MB", atMost: MEMORY_TOLERANCE * shortPeakMb },
+    { name: "bag: speed, 5 million ranges", value: bags[1].rangesPerS, unit: "ranges/s" },
+    { name: "bag: peak memory, 0.5 million ranges", value: bags[0].peakMb, unit: "MB" },
+    {
+      name: "bag: peak memory, 5 million ranges",
+      value: bags[1].peakMb,
+      unit: "MB",
+      atMost: MEMORY_TOLERANCE * bags[0].peakMb,
+    },
     { name: "tracker: speed, 1 million ranges", value: tracker.rangesPerS, unit: "ranges/s", atLeast: 100_000 },
     { name: "smoother: speed, 1 million ranges", value: smoother.rangesPerS, unit: "ranges/s" },
     { name: "smoother: peak memory, 1 million ranges", value: smoother.peakMb, unit: "MB" },

@@ -27,7 +27,8 @@ const CONTAINERS: Record<BagKind, () => Promise<Container>> = {
   db3: async () => (await import("./db3.js")).readDb3,
 };
 const SIGNATURE_BYTES = 16;
-const BATCH_MESSAGES = 256;
+/** Few enough to be gone before the garbage collector would move them to its old space. */
+const BATCH_MESSAGES = 64;
 /** Enough for every anchor to have had its turn. */
 const SURVEY_MESSAGES = 100;
 /** A stamp that is further than this from the time of recording is on a clock of its own. */

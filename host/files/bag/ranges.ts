@@ -36,9 +36,13 @@ const RANGE_TOPIC = /uwb|rang(?:e|ing)|dist/i;
 function findSightings(fields: Fields, topic: Topic, choice: BagChoice): Sighting[] {
   const rangeField = choice.rangeField ?? (BARE_NUMBERS.test(topic.type) ? "data" : undefined);
   const frame = isFields(fields.header) ? `${fields.header.frame_id}` : undefined;
-  return findRanges(fields, { ...choice, rangeField }).map((range) =>
-    range.anchor === undefined ? { ...range, frame } : range,
-  );
+  const found: Sighting[] = findRanges(fields, {
+    rangeField,
+    anchorField: choice.anchorField,
+    tagField: choice.tagField,
+  });
+  for (const range of found) if (range.anchor === undefined) range.frame = frame;
+  return found;
 }
 
 function isCandidate({ name, type, fields }: Topic, { topics, rangeField }: BagChoice): boolean {
@@ -143,10 +147,8 @@ export async function* readBagRanges(
     for await (const messages of readMessages(path, topics, warn)) {
       yield messages.flatMap(({ topic, fields, timeS }) => {
         const { anchorOf, tag } = chosen.get(topic.name) as Chosen;
-        const named = findSightings(fields, topic, options).map((range) => ({
-          ...range,
-          anchor: anchorOf(range) ?? (range.frame || topic.name),
-        }));
+        const named = findSightings(fields, topic, options);
+        for (const range of named) range.anchor = anchorOf(range) ?? (range.frame || topic.name);
         return [...byTag(named, tag)].flatMap(([tag, ranges]) => {
           const orderedS = order.timeS(tag, timeS);
           return orderedS === undefined

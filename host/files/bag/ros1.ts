@@ -1,9 +1,14 @@
 /** A ROS 1 bag. */
 import rosbag from "@foxglove/rosbag";
 import { decompressors } from "./compression.js";
-import type { Container, Topic } from "./container.js";
-import { topicOf } from "./definitions.js";
-import { scanRos1 } from "./ros1-scan.js";
+import { type Container, CutShort } from "./container.js";
+import { MAGICS } from "./kind.js";
+import { ChunkReader } from "./ros1-chunks.js";
+
+/** A recorder's threads may store two messages this far out of order. */
+const MAX_OVERLAP_S = 0.01;
+
+const toSeconds = ({ sec, nsec }: { sec: number; nsec: number }): number => sec + nsec / 1e9;
 
 export const readRos1: Container = async function* (file, selection) {
   const decompress = await decompressors("lz4", "bz2");
@@ -15,18 +20,28 @@ export const readRos1: Container = async function* (file, selection) {
     await bag.open();
     return (bag.header?.indexPosition ?? 0) <= file.size;
   };
-  if (!(await isIndexed().catch(() => false))) return yield* scanRos1(file, selection, decompress);
-
-  const wanted = new Map<number, Topic>();
-  for (const [id, { topic: name, type = "", messageDefinition }] of bag.connections) {
-    const topic = topicOf(name, type, "ros1msg", messageDefinition);
-    if (selection.wants(topic)) wanted.set(id, topic);
+  const chunks = new ChunkReader(file, selection, decompress);
+  if (!(await isIndexed().catch(() => false))) {
+    // Foxglove's reader cannot open a bag that has lost its index.
+    yield* chunks.read(MAGICS.ros1.length);
+    throw new CutShort();
   }
+
+  for (const [id, { topic, type = "", messageDefinition }] of bag.connections)
+    chunks.addConnection(id, topic, type, messageDefinition);
   selection.onAllKnown?.();
-  if (wanted.size === 0) return;
-  const topics = [...wanted.values()].map(({ name }) => name);
+  const wanted = bag.chunkInfos.filter(({ connections }) => connections.some(({ conn }) => chunks.topics.get(conn)));
+  const isInOrder = wanted
+    .slice(1)
+    .every(({ startTime }, at) => toSeconds(startTime) >= toSeconds(wanted[at].endTime) - MAX_OVERLAP_S);
+  if (isInOrder) {
+    // The library's iterator makes objects for a whole chunk at once, and so needs a third more memory for a long bag.
+    for (const { chunkPosition } of wanted) yield* chunks.read(chunkPosition, 1);
+    return;
+  }
+  const topics = [...chunks.topics.values()].flatMap((topic) => topic?.name ?? []);
   for await (const { connectionId, timestamp, data } of bag.messageIterator({ topics, start: { sec: 0, nsec: 0 } })) {
-    const topic = wanted.get(connectionId);
-    if (topic) yield { topic, recordedS: timestamp.sec + timestamp.nsec / 1e9, data };
+    const topic = chunks.topics.get(connectionId);
+    if (topic) yield { topic, recordedS: toSeconds(timestamp), data };
   }
 };

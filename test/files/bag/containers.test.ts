@@ -75,6 +75,10 @@ test("a ROS 1 bag whose recorder was killed gives all that it holds", async () =
   expect(await readPath(ros1Path("unclosed"))).toMatchObject({ brief: EXPECTED, codes: ["assumed-topic", "bag-cut"] });
 });
 
+test("a ROS 1 bag that was not written in order of time is read in it", async () => {
+  expect(await readPath(ros1Path("shuffled"))).toMatchObject({ brief: EXPECTED, codes: ["assumed-topic"] });
+});
+
 test("a ROS 1 bag gives its poses, timed by their stamps", async () => {
   const truth = await readPositions(ros1Path("lz4"));
   expect(truth[1]).toEqual({ timeS: 102, tag: "1", xM: 8, yM: 0, zM: 3, attitude: { w: 0.8, x: 0, y: 0, z: 0.6 } });
