@@ -1,5 +1,4 @@
 /** Tests the board on USB, the nodes in its reach and the site file. See docs/site/check.md. */
-import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../base/errors.js";
 import { familyOf } from "../../base/families.js";
 import { type Finding, findingsOn, hasFailure } from "../../base/finding.js";
@@ -31,7 +30,7 @@ import { checkSettings } from "./settings.js";
 import { anchorIdsIn, type Evidence, judgeAllLinks, judgeAllPlaces, judgeLayout } from "./site.js";
 import { checkSpi } from "./spi.js";
 import { checkWaits } from "./wait.js";
-import { askCore, type Pause, Watch } from "./watch.js";
+import { askCore, Watch } from "./watch.js";
 
 /** In the order of the report, in which a cause comes before what it spoils. */
 const ITEMS = [
@@ -81,12 +80,12 @@ async function askStatus(board: BoardClient): Promise<Status | undefined> {
 }
 
 /** False if the core does not run. */
-async function watchSite({ board, watch, progress }: Run, settings: NodeSettings, pause: Pause): Promise<boolean> {
+async function watchSite({ board, watch, progress }: Run, settings: NodeSettings, gateway?: Gateway): Promise<boolean> {
   try {
     progress("Listening to the tags");
     await watch.listenToTags(board, settings);
     progress("Ranging between the anchors");
-    if (familyOf(settings) === Family.TwoWay && settings.anchorCount > 1) await watch.survey(board, settings, pause);
+    if (familyOf(settings) === Family.TwoWay && settings.anchorCount > 1) await watch.survey(board, settings, gateway);
     return true;
   } catch (error) {
     if (isRefusal(error)) return false;
@@ -148,10 +147,7 @@ function judgeSite({ site, watch, findings }: Run, evidence: Omit<Evidence, "sit
 async function checkOnAir(run: Run, gateway: Gateway): Promise<void> {
   const { board, site, progress, findings } = run;
   const { settings, attached } = gateway;
-  const watch =
-    attached.status.reportsOverUsb && (await watchSite(run, settings, (ms) => gateway.wait(ms)))
-      ? run.watch
-      : undefined;
+  const watch = attached.status.reportsOverUsb && (await watchSite(run, settings, gateway)) ? run.watch : undefined;
   const ranging = watch ? seenRanging(watch, settings) : [];
   attached.status = await board.getStatus();
 
@@ -213,7 +209,7 @@ async function checkBareCore(run: Run): Promise<string> {
   const reason = "the board has a core but no firmware; a simulated one needs --engine firmware";
   if (!site) return `${reason}, or else --site`;
   const settings = nodeSettings(site, String(DEFAULT_LISTENER_ID));
-  await watchSite(run, settings, sleep);
+  await watchSite(run, settings);
   const heard = seenRanging(watch, settings);
   const uncalibrated = watch.warnings.flatMap(({ code, tag, anchor }) =>
     code === "uncalibrated" ? [tag ?? (anchor as string)] : [],

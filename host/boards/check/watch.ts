@@ -1,8 +1,10 @@
 /** Listens to the site as it ranges, and then to a short survey. Times are by the clock of the board on USB. */
-import { Command, CoreCommand, SECONDS_PER_UUS } from "../../base/layout/index.js";
+import { setTimeout as sleep } from "node:timers/promises";
+import { Command, CoreCommand, MAX_HUSH_MS, SECONDS_PER_UUS } from "../../base/layout/index.js";
 import type { Range, Warning } from "../../base/types.js";
 import type { NodeSettings } from "../../site/node-settings.js";
 import { RangeDecoder } from "../../wire/ranges.js";
+import type { Gateway } from "../management/gateway.js";
 import type { Receive } from "../port/connection.js";
 import type { BoardClient } from "../usb/client.js";
 
@@ -19,8 +21,9 @@ const [SHORTEST_TURN_S, ROUNDS_PER_TURN] = [0.3, 10];
 const MOST_TURNS_EACH = 4;
 /** On a full air, Invites collide with the tags' frames until one gets through. */
 const FIRST_INVITE_S = { fullAir: 15, emptyAir: 2 };
-
-export type Pause = (durationMs: number) => Promise<unknown>;
+/** Tags that get no answer for this long stop to listen for a while, which leaves gaps for the next Invite. */
+const HUSHED_CYCLES = 5;
+const TURNS_BEFORE_HUSH = 2;
 
 export const cycleSOf = ({ schedule }: NodeSettings): number => schedule.cycleUus * SECONDS_PER_UUS;
 
@@ -58,15 +61,25 @@ export class Watch {
     this.lostMessages = this.#decoder.counters.lostMessages - lostBefore;
   }
 
-  async survey(board: BoardClient, { schedule, anchorCount }: NodeSettings, pause: Pause): Promise<void> {
+  async survey(board: BoardClient, settings: NodeSettings, gateway?: Gateway): Promise<void> {
+    const { schedule, anchorCount } = settings;
     const roundS = (schedule.exchangeUus * SECONDS_PER_UUS * schedule.anchorsPerRound) / schedule.anchorsPerPoll;
-    const lapS = anchorCount * Math.max(SHORTEST_TURN_S, ROUNDS_PER_TURN * roundS);
+    const turnS = Math.max(SHORTEST_TURN_S, ROUNDS_PER_TURN * roundS);
     const elapsedS = this.#startStopwatch();
     const firstInviteS = FIRST_INVITE_S[this.ranges.length > 0 ? "fullAir" : "emptyAir"];
-    const limitS = (): number => firstInviteS + (this.surveyRanges.length > 0 ? MOST_TURNS_EACH * lapS : 0);
+    const limitS = (): number =>
+      firstInviteS + (this.surveyRanges.length > 0 ? MOST_TURNS_EACH * anchorCount * turnS : 0);
+    let [heard, heardS] = [0, 0];
     while (!this.#hasEveryAnchorLed() && elapsedS() < limitS()) {
+      if (this.surveyRanges.length > heard) [heard, heardS] = [this.surveyRanges.length, elapsedS()];
+      if (gateway && elapsedS() > heardS + TURNS_BEFORE_HUSH * turnS) {
+        const hushMs = Math.min(MAX_HUSH_MS, 1000 * Math.max(turnS, HUSHED_CYCLES * cycleSOf(settings)));
+        await gateway.hush([settings], hushMs);
+        await gateway.wait(hushMs + 1);
+        heardS = elapsedS();
+      }
       await askCore(board, CoreCommand.Survey);
-      await pause(ASK_EVERY_MS);
+      await (gateway ? gateway.wait(ASK_EVERY_MS) : sleep(ASK_EVERY_MS));
     }
   }
 

@@ -181,3 +181,15 @@ it("checks the site file on boards with the first firmware, and skips what that 
   expect(itemsOf(passed)).toEqual(["usb", "nodes", "board", "serial", "place", "links", "settings", "calibration"]);
   expect(of("spi").remedy).toContain("node flash");
 });
+
+it("fails two boards with one id", async () => {
+  const perBoard = ({ settings }) => void (settings.id === 2 && (settings.id = 1));
+  const { failed } = await check(emulate(smallSite(2), { perBoard }));
+  expect(failed).toEqual(expect.arrayContaining(["nodes: anchor 2", "nodes: id 1"]));
+});
+
+it("gets the anchors to range with each other on an air that a slow mode fills", async () => {
+  const scenario = smallSite(2, { radio: { data_rate_kbps: 110 }, ranging: { rate_hz: "max" } });
+  const { failed, skipped } = await check(emulate(scenario));
+  expect({ failed, skipped }).toEqual({ failed: [], skipped: [] });
+});
