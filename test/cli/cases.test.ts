@@ -17,7 +17,10 @@ function load(name) {
 
 test.each(readdirSync(CASES))("%s", async (name) => {
   const { args, message, or_message: excuse, position, within_m: withinM, last_time_s: lastTimeS } = load(name);
-  const { stdout, stderr } = await runHere(...args).catch((error) => ({ stdout: "", stderr: error.message }));
+  const { stdout, stderr } = await runHere(...args).catch((error) => ({
+    stdout: "",
+    stderr: error.run.stderr + error.message,
+  }));
   const said = (args[0] === "eval" ? stdout : stderr).replaceAll(join(CASES, name), "");
   if (message) return expect(said).toMatch(new RegExp(message, "i"));
   const [timeS, , ...point] = stdout.trim().split("\n").at(-1).split(",").map(Number);

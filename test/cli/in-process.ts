@@ -2,7 +2,7 @@ import { Command } from "commander";
 import { vi } from "vitest";
 import { addCommands } from "../../host/cli/commands.js";
 
-/** Runs a command in this process, which is far cheaper than starting one. It rejects with the command's error. */
+/** Runs a command in this process, which is far cheaper than starting one. It rejects with the command's error, whose `run` has the output. */
 export async function runHere(...args) {
   const run = { stdout: "", stderr: "" };
   const spies = [
@@ -15,6 +15,8 @@ export async function runHere(...args) {
     await addCommands(program, (name) => name === args[0]);
     await program.parseAsync(args.map(String), { from: "user" });
     return run;
+  } catch (error) {
+    throw Object.assign(error, { run });
   } finally {
     for (const spy of spies) spy.mockRestore();
   }
