@@ -44,10 +44,7 @@ export function explainUnknownKey(schema: z.ZodType, path: readonly PropertyKey[
     .map((key) => ({ ...key, cost: slips(typed, key.name) + (key.section === section ? 0 : 0.5) }))
     .filter((key) => key.cost <= (key.section === section ? typed.length : 1.5))
     .sort((a, b) => a.cost - b.cost);
-  if (!best) {
-    const names = new Set(keys.filter((key) => key.section === section).map(({ name }) => name));
-    return `unknown key; the keys here are ${[...names].join(", ")}`;
-  }
+  if (!best) return "unknown key";
   const place = best.section === section ? "" : best.section === "" ? " at the top level" : ` under ${best.section}`;
   return `unknown key; did you mean ${best.name}${place}?`;
 }

@@ -32,7 +32,7 @@ test.each([
   [`${ANCHOR}ranging: { rate: 5 }\n`, "did you mean rate_hz?"],
   [`${ANCHOR}ranging: { bias: { by: level, rwos: [[1, 0]] } }\n`, "bias.rwos: unknown key; did you mean rows?"],
   [`${ANCHOR}rate_hz: 5\n`, "rate_hz: unknown key; did you mean rate_hz under ranging?"],
-  [`${ANCHOR}room: { min: [0, 0, 0], max: [1, 1, 1], colour: red }\n`, "unknown key; the keys here are min, max"],
+  [`${ANCHOR}room: { min: [0, 0, 0], max: [1, 1, 1], colour: red }\n`, /room.colour: unknown key$/],
   [`${ANCHOR}tags:\n  - id:101\n`, "line 5: tags[0]: a key's colon needs a plain space"],
   ["anchors: [1, 2]\n", "line 1: anchors[1].position: missing"],
   [`${ANCHOR}radio:\n  channel: 6\n`, "line 5: radio.channel: expected"],
