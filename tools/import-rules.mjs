@@ -2,7 +2,20 @@
 import { builtinModules } from "node:module";
 
 /** The folders of host/, from the top down. Each may import only from those after it. */
-const LAYERS = ["cli", "library", "web", "sim", "bridges", "boards", "files", "site", "wire", "estimate", "core", "base"];
+const LAYERS = [
+  "cli",
+  "library",
+  "web",
+  "sim",
+  "bridges",
+  "boards",
+  "files",
+  "site",
+  "wire",
+  "estimate",
+  "core",
+  "base",
+];
 const inFolders = (/** @type {string[]} */ names) => `^host/(${names.join("|")})/`;
 
 export default {
