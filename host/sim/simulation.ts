@@ -87,7 +87,9 @@ export class Simulation {
   }
 
   board(id: string): Board {
-    const board = this.world.boards.find(({ settings }) => String(settings.id) === id);
+    const board =
+      this.world.boards.find(({ settings }) => String(settings.id) === id) ??
+      (this.#host.ids.has(id) ? this.usbBoard : undefined);
     if (!board) throw new RangeError(`the scenario has no board with the id ${id}`);
     return board;
   }

@@ -5,6 +5,8 @@ import type { Board } from "./engine.js";
 /** The host's end of one board's cable, and how the time that it decodes stands to the true time. */
 export class UsbLine {
   readonly decoder: RangeDecoder;
+  /** Every id that the board has gone by. The host may give a passive tag one that the scenario does not know. */
+  readonly ids = new Set<string>();
   #reboots = 0;
   /** How far the line's time is behind its board's crystal. */
   #lagS = Infinity;
@@ -33,6 +35,7 @@ export class UsbLine {
     const { health } = this.decoder;
     const ranges = this.decoder.push(bytes);
     if (this.decoder.health === health) return ranges;
+    this.ids.add(String(this.decoder.health?.id));
     const { reboots } = this.decoder.counters;
     if (reboots !== this.#reboots) this.#lagS = Infinity;
     this.#reboots = reboots;

@@ -77,6 +77,18 @@ describe("a tag that the site does not list", () => {
     expect(chooseSettings(site, { id: "500" })).toMatchObject({ id: 500, role: Role.Tag, reportsOverUsb: 1 });
   });
 
+  it("keeps its true path in the simulator if it is given another id", () => {
+    const simulation = settled(passive(4, 1));
+    simulation.engine.setPower(simulation.usbBoard, false);
+    const board = Object.assign(simulation.usbBoard, { settings: { ...simulation.usbBoard.settings, id: 500 } });
+    simulation.engine.setPower(board, true);
+    // The scenario goes on knowing it by the old one.
+    board.settings = { ...board.settings, id: 101 };
+    const differences = differencesOver(simulation, 0.2);
+    expect(differences.at(-1).tag).toBe("500");
+    expect(largest(errorsOf(differences))).toBeLessThan(WRONG_M);
+  });
+
   it("flies in the simulator, and never sends", () => {
     const simulation = settled(passive(4, 0, { simulation: { usb: 500 } }), 0);
     const frames = framesOf(simulation);
