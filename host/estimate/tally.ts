@@ -3,7 +3,14 @@ import { isRange } from "../base/readings.js";
 import type { Fix, Reading, Warn, Warning } from "../base/types.js";
 
 /** The estimator's warnings that explain a missing fix, the most telling first. */
-const REASON_CODES = ["unknown-anchor", "collinear-anchors", "too-few-anchors", "implausible-range", "unplaced-node"];
+const REASON_CODES = [
+  "unknown-anchor",
+  "ranges-do-not-fit",
+  "collinear-anchors",
+  "too-few-anchors",
+  "implausible-range",
+  "unplaced-node",
+];
 
 /** Counts what goes in and comes out. */
 export class Tally implements Sink {

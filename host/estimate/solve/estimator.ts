@@ -4,11 +4,12 @@ import type { Estimator } from "../../base/pipeline.js";
 import { isObstructed } from "../../base/radio/obstruction.js";
 import { isPaired } from "../../base/range-kind.js";
 import { isSample } from "../../base/readings.js";
-import type { Anchor, Fix, Point, Range, Reading, Sample, Warn, Warning } from "../../base/types.js";
+import type { AltitudeSample, Anchor, Fix, Point, Range, Reading, Sample, Warn, Warning } from "../../base/types.js";
 import { Banks } from "../../core/bank.js";
 import { RelativeEstimator } from "../relative/estimator.js";
 import { FusedMethod } from "../fusion/fused-method.js";
 import type { FusionSetting } from "../fusion/fusion.js";
+import { Altimeter } from "./altitude/altimeter.js";
 import { DisagreementWatch } from "./disagreement.js";
 import { isWithheld } from "./doubt.js";
 import { FilteredMethod } from "./filtered.js";
@@ -92,6 +93,7 @@ interface Tag {
 class RoundEstimator implements Estimator {
   readonly #indices = new Map<string, number>();
   readonly #tags = new Map<string, Tag>();
+  readonly #altimeters = new Map<string, Altimeter>();
   readonly #warned = new Set<string>();
   readonly #anchors: Vector[];
   readonly #space: Space;
@@ -142,14 +144,32 @@ class RoundEstimator implements Estimator {
   }
 
   #addSample(sample: Sample, fixes: Fix[]): void {
+    if (sample.sensor === "altitude") return this.#addAltitude(sample);
     const rounds = this.#tags.get(sample.tag)?.rounds;
-    if (!rounds || sample.sensor !== "imu") return;
+    if (!rounds) return;
     if (!rounds.solver.method.feel) {
       const message = "the IMU is not used: only the methods tracker and smoother fuse one";
       return this.#warnOnce("imu-unused", { code: "imu-unused", message });
     }
     if (rounds.solver.method.feel(sample)) rounds.end(fixes);
-    rounds.solver.carry(fixes);
+    rounds.solver.carry(sample.timeS, fixes);
+  }
+
+  #addAltitude(sample: AltitudeSample): void {
+    if (!this.recipe.robust || this.#space.twoD) {
+      const reason = this.#space.twoD ? "in 2D the height is fixed" : "the method thesis takes none";
+      return this.#warnOnce("altitude-unused", {
+        code: "altitude-unused",
+        message: `the altitude is not used: ${reason}`,
+      });
+    }
+    const { tag } = sample;
+    let altimeter = this.#altimeters.get(tag);
+    if (!altimeter) {
+      this.#altimeters.set(tag, (altimeter = new Altimeter(tag, this.#space, this.warn)));
+      this.#tags.get(tag)?.rounds.solver.useAltimeter(altimeter);
+    }
+    altimeter.add(sample);
   }
 
   /** Another kind takes over, from a fresh start, only once the tag's present kind has fallen silent. */
@@ -174,6 +194,7 @@ class RoundEstimator implements Estimator {
     const setting = { tag, warn: this.warn, antenna: this.options.antennaOffsets?.get(tag) };
     const create = (region: Region): Method => this.recipe.create(region, setting, this.#lookAhead);
     const solver = new TagSolver(tag, this.#space, create, this.warn, this.#watch);
+    solver.useAltimeter(this.#altimeters.get(tag));
     if (kind === "distance") return new TagRounds(this.#anchors, solver);
     if (this.recipe.refusal) throw new InputError(`cannot solve ${kind}s: ${this.recipe.refusal}`);
     const message = `${kind}s are solved unfiltered, so the given core's bank is not used`;
@@ -186,7 +207,7 @@ class RoundEstimator implements Estimator {
     if (index !== undefined && this.#isMeasurement(range)) {
       const link = rounds.open(index, range.timeS, fixes);
       this.#filter(link, range);
-      rounds.solver.method.observe?.(link.range);
+      rounds.solver.observe(link.range);
     }
     if (range.endsRound ?? rounds.heardEveryAnchor) rounds.end(fixes);
   }

@@ -74,6 +74,8 @@ export class RunningFit {
   /** The common offset that the round shows beyond the one given, and how many links' worth of evidence that is. */
   extraOffsetM = 0;
   offsetLinks = 0;
+  /** The mean square of the errors that all the links have lately shown. */
+  pooledErrorM2 = FIRST_ERROR_M ** 2;
   /** By the anchor's place in the site's list: the share of that link's error that goes into the offset. */
   readonly offsetShares: number[] = [];
 
@@ -81,7 +83,6 @@ export class RunningFit {
   readonly #priorCovariance = new Symmetric();
   readonly #equations = new NormalEquations();
   readonly #terms: Term[] = [];
-  #pooledErrorM2 = FIRST_ERROR_M ** 2;
 
   /** An `evenHanded` fit treats long and short ranges alike, so that its residuals show their mean. */
   constructor(
@@ -119,8 +120,8 @@ export class RunningFit {
     const { twoD } = this.region.space;
     const spare = Math.max(1, spareCount(links, twoD));
     const pooledShare = POOLED_SHARE + (1 - POOLED_SHARE) / spare ** 2;
-    const sharedM2 = LEAST_ERROR_M ** 2 + pooledShare * this.#pooledErrorM2;
-    const outlierM2 = OUTLIER_M ** 2 + OUTLIER_SIGMAS ** 2 * this.#pooledErrorM2;
+    const sharedM2 = LEAST_ERROR_M ** 2 + pooledShare * this.pooledErrorM2;
+    const outlierM2 = OUTLIER_M ** 2 + OUTLIER_SIGMAS ** 2 * this.pooledErrorM2;
     const longM2 = this.evenHanded ? outlierM2 : (outlierM2 * spare) / links.length / USUAL_SPARE_SHARE;
     const shortM2 = this.evenHanded ? outlierM2 : longM2 * SHORT_FACTOR ** 2;
     const ties = arePaired(links) ? tiesOf(links) : NO_TIES;
@@ -178,6 +179,6 @@ export class RunningFit {
       squares += term.weight * squareM2;
       redundancies += term.weight * redundancy;
     }
-    this.#pooledErrorM2 += rate * (squares / redundancies - this.#pooledErrorM2);
+    this.pooledErrorM2 += rate * (squares / redundancies - this.pooledErrorM2);
   }
 }

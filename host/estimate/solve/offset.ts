@@ -21,6 +21,9 @@ const UNCHECKED_FACTOR = 2.5;
 /** An offset of this many standard deviations is applied by half. */
 const EVIDENCE_SIGMAS = 3.5;
 
+/** An offset beyond this is more often learnt from wrong ranges than real, and would mislead the next search. */
+export const WILD_OFFSET_M = 2;
+
 export class CommonOffset {
   /** The best estimate, supposing that there is an offset. */
   estimateM = 0;
@@ -62,6 +65,7 @@ export class CommonOffset {
   }
 
   forget(): void {
+    if (Math.abs(this.estimateM) > WILD_OFFSET_M) this.estimateM = this.supportedM = 0;
     this.#seconds = this.#linkSeconds = this.#sumM = 0;
     this.#biasShares.fill(0);
   }

@@ -6,7 +6,7 @@ import { fitStepS, RunningFit } from "./fit.js";
 import { type Symmetric, Vector } from "./linear.js";
 import type { Link } from "./link.js";
 import { Locator } from "./locate.js";
-import { CommonOffset } from "./offset.js";
+import { CommonOffset, WILD_OFFSET_M } from "./offset.js";
 import { arePaired, spareCount } from "./paired/ties.js";
 import type { Region } from "./region.js";
 
@@ -36,11 +36,17 @@ export class OffsetScout {
     return this.#fit.covariance;
   }
 
+  /** The mean square of those errors. */
+  get errorM2(): number {
+    return this.#fit.pooledErrorM2;
+  }
+
   update(links: readonly Link[], timeS: number, elapsedS: number): void {
     // An offset cancels in a difference, and hides among the unknowns of a sum.
     if (arePaired(links)) return;
     const fit = this.#fit;
     const offset = this.#offset;
+    if (elapsedS === Infinity && Math.abs(offset.estimateM) > WILD_OFFSET_M) offset.forget();
     before.copy(fit.position);
     const finding = this.#locator.check(links, offset.supportedM, fit.position, timeS, elapsedS);
     if (finding !== "kept") fit.restart();

@@ -1,9 +1,11 @@
 /** Has a method solve those of one tag's rounds that can be solved, and says why the others cannot. */
 import type { Fix, Warn } from "../../base/types.js";
+import type { Altimeter } from "./altitude/altimeter.js";
 import type { DisagreementWatch } from "./disagreement.js";
 import { Doubt } from "./doubt.js";
 import type { Link } from "./link.js";
 import { LOST_AFTER_S, type Method, solveRound } from "./method.js";
+import type { Measurement } from "./models/measurement.js";
 import { arePaired, spareCount } from "./paired/ties.js";
 import { isWall, Region, type Space } from "./region.js";
 import { Shape } from "./shape.js";
@@ -22,6 +24,7 @@ export class TagSolver {
   /** Those of the last round. */
   readonly #links: Link[] = [];
   #shapeIsCurrent = false;
+  #isInRound = false;
   #timeS = -Infinity;
   #fixTimeS = -Infinity;
   #failingSinceS = Infinity;
@@ -40,6 +43,24 @@ export class TagSolver {
     if (watch) this.#checks = new Checks(tag, this.#region, this.method, warn);
   }
 
+  /** Only a method whose fixes are checked takes one. */
+  useAltimeter(altimeter: Altimeter | undefined): void {
+    if (this.#checks) this.#checks.altimeter = altimeter;
+  }
+
+  /** Takes each unfiltered measurement as it comes. */
+  observe(measurement: Measurement): void {
+    this.#catchUp(measurement.timeS);
+    this.#isInRound = true;
+    this.method.observe?.(measurement);
+  }
+
+  /** Takes the links of one blink, in place of its differences. */
+  observeBlink(links: readonly Link[], timeS: number): void {
+    this.#catchUp(timeS);
+    this.method.observeBlink?.(links, timeS);
+  }
+
   solve(heard: readonly Link[], timeS: number, fixes: Fix[]): void {
     const { method } = this;
     const links = this.#links;
@@ -47,6 +68,7 @@ export class TagSolver {
     const sinceFixS = timeS - this.#fixTimeS;
     const lost = sinceFixS > LOST_AFTER_S;
     this.#timeS = timeS;
+    this.#isInRound = false;
     this.#take(heard);
     if (lost && this.watch && !isPaired) {
       this.watch.markStrays(this.tag, links);
@@ -54,7 +76,7 @@ export class TagSolver {
     }
 
     const { space } = this.#region;
-    if (links.length < space.fewestAnchors || spareCount(links, space.twoD) < 0) return this.#fail();
+    if (links.length < this.#fewestAnchors || spareCount(links, space.twoD) < 0) return this.#fail();
     if (lost || !this.#shapeIsCurrent) {
       const points = links.map((link) => link.anchor);
       const shape = points.length === space.anchorCount ? space.shape : new Shape(points, space.twoD);
@@ -80,7 +102,8 @@ export class TagSolver {
   }
 
   /** Call after each sample of the IMU. */
-  carry(fixes: Fix[]): void {
+  carry(timeS: number, fixes: Fix[]): void {
+    if (!this.#isInRound) this.#catchUp(timeS);
     this.method.carry?.(fixes, this.#doubt);
   }
 
@@ -94,6 +117,17 @@ export class TagSolver {
   forgetTime(): void {
     this.#fixTimeS = -Infinity;
     this.#failingSinceS = Infinity;
+  }
+
+  /** An altitude shows the side of a layer of anchors, as a side that is given does. */
+  get #fewestAnchors(): number {
+    const { fewestAnchors, shape } = this.#region.space;
+    return this.#checks?.altimeter?.isReading(this.#timeS) && shape.isLayer && !isWall(shape) ? 3 : fewestAnchors;
+  }
+
+  /** Altitudes wait until here, as they would carry a filter past the time of a round that has yet to end. */
+  #catchUp(timeS: number): void {
+    this.#checks?.altimeter?.catchUp(timeS, this.method);
   }
 
   /** A log of a single round still gets its answer. */
@@ -154,7 +188,8 @@ export class TagSolver {
     if (this.#explained) return;
     this.#explained = true;
     const { tag } = this;
-    const { anchorsNeeded, fewestAnchors, twoD } = this.#region.space;
+    const { anchorsNeeded, twoD } = this.#region.space;
+    const fewestAnchors = this.#fewestAnchors;
     const count = this.#links.length;
     const start = `no fix for tag ${tag} at ${this.#timeS.toFixed(1)} s`;
     if (count < fewestAnchors) {

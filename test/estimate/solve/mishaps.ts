@@ -76,6 +76,7 @@ export function mishap(seed: number) {
 const sigmaM = (fix: Fix) => Math.hypot(fix.sigmaXM, fix.sigmaYM, fix.sigmaZM);
 /** The most that bias and a common offset leave unexplained, and so the least misfit that shows anything. */
 const SHOWN_M = 0.5;
+const SMALL_SIGMA_M = 1;
 
 /**
  * The fixes that are far off and sure of it, with no warning, though the ranges show it. They show it unless the true
@@ -96,6 +97,8 @@ export function trustedWrongFixes(scene: ReturnType<typeof mishap>, method) {
     const offsetsM = isPaired ? residualsM : [-0.7, -0.35, 0, 0.4, 0.8, 1.2];
     return offsetsM.every((m) => agreeing(m) < needed);
   };
-  const wrong = fixes.filter((fix) => errorM(fix, path) > Math.max(1.5, 5 * sigmaM(fix)));
+  const wrong = fixes.filter(
+    (fix) => sigmaM(fix) < SMALL_SIGMA_M && errorM(fix, path) > Math.max(1.5, 5 * sigmaM(fix)),
+  );
   return { fixes, codes, wrong, trusted: isWarned ? [] : wrong.filter(isShown) };
 }

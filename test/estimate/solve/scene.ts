@@ -1,5 +1,5 @@
 // Ranges made from plain geometry, apart from the simulator, so that the solver is tested alone.
-import type { Anchor, Fix, Range, Warning } from "../../../host/base/types.js";
+import type { Anchor, Fix, Range, Reading, Warning } from "../../../host/base/types.js";
 import { createEstimator, type SolveOptions } from "../../../host/estimate/solve/estimator.js";
 
 export type Xyz = readonly number[];
@@ -48,7 +48,7 @@ export function fly(
 export const lengthened = (ranges: Range[], byM: (range: Range) => number) =>
   ranges.map((range) => ({ ...range, rangeM: range.rangeM + byM(range) }));
 
-export function solve(ranges: Range[], options: SolveOptions) {
+export function solve(ranges: Reading[], options: SolveOptions) {
   const warnings: Warning[] = [];
   const estimator = createEstimator({ ...options, warn: (warning) => warnings.push(warning) });
   const fixes = [...estimator.push(ranges), ...estimator.finish()];

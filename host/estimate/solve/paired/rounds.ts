@@ -78,7 +78,7 @@ export class PairedRounds {
     this.#endRound(fixes);
     this.#timeS = Math.max(this.#timeS, pairs[0].timeS);
     const links = unravel(pairs, this.#timeS);
-    this.solver.method.observeBlink?.(links, this.#timeS);
+    this.solver.observeBlink(links, this.#timeS);
     this.solver.solve(links, this.#timeS, fixes);
   }
 
@@ -96,7 +96,7 @@ export class PairedRounds {
             [a, b],
             [factorA, 1],
           ];
-    this.solver.method.observe?.(new Combination(links, factors, valueM, timeS, obstructed));
+    this.solver.observe(new Combination(links, factors, valueM, timeS, obstructed));
   }
 
   #endRound(fixes: Fix[]): void {

@@ -21,6 +21,8 @@ const STEADY_SHARE = 0.4;
 const USUAL_BIAS_M = 0.05;
 /** Near a plane of anchors a bias moves a fix from distances by far less than its slope there suggests. */
 const MOST_NEAR_PLANE_M = 0.25;
+/** Anchors on a floor or a ceiling magnify every error in height, so only errors beyond mere noise count there. */
+const NOISE_ALONE_M = 0.05;
 /** The geometry changes little in this time. */
 const ASSESS_EVERY_S = 0.1;
 /** With no value to spare, a round may leave one direction open across the room. */
@@ -95,7 +97,9 @@ export class TrackerMethod implements Method {
     const isPaired = arePaired(links);
     const { xx, yy, zz } = isPaired ? dilute(links, this.position, region, USUAL_BIAS_M) : this.#scout.covariance;
     const mostM2 = region.shape.isPlane && !isPaired ? MOST_NEAR_PLANE_M ** 2 : Infinity;
-    const unseenM2 = (ofRoundM2: number): number => UNSEEN_ERROR_M ** 2 + Math.min(STEADY_SHARE * ofRoundM2, mostM2);
+    const isMounted = region.space.isMounted && !isPaired;
+    const share = STEADY_SHARE * (isMounted ? Math.max(0, 1 - NOISE_ALONE_M ** 2 / this.#scout.errorM2) : 1);
+    const unseenM2 = (ofRoundM2: number): number => UNSEEN_ERROR_M ** 2 + Math.min(share * ofRoundM2, mostM2);
     this.unseenM2.set(unseenM2(xx), unseenM2(yy), unseenM2(zz));
     this.#assessedS = timeS;
   }

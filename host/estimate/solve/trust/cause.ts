@@ -5,7 +5,7 @@ import { locate } from "../locate.js";
 import { arePaired, level, tiesOf } from "../paired/ties.js";
 import { Region, Space } from "../region.js";
 import { Shape } from "../shape.js";
-import { believedOffsetM, USUAL_M } from "./residuals.js";
+import { isUsualOffset, USUAL_M } from "./residuals.js";
 
 const UNITS = [
   ["centimetres", 0.01],
@@ -24,7 +24,8 @@ interface Trial {
   isOutside: boolean;
 }
 
-export function causeOf(links: readonly Link[], space: Space): string {
+/** `offsetM` is the common offset that would be needed to make them fit. */
+export function causeOf(links: readonly Link[], space: Space, offsetM: number): string {
   const short = isTooShort(links) ? "they are too short to span the anchors. " : "";
   const asGiven = tryScale(links, space, 1);
   if (asGiven.misfitM < USUAL_M && asGiven.isOutside) {
@@ -38,9 +39,13 @@ export function causeOf(links: readonly Link[], space: Space): string {
     const ofAnchors = tryScale(links, space, 1 / metres, metres).misfitM;
     if (ofAnchors < best.misfitM) best = { misfitM: ofAnchors, cause: `the anchors' coordinates were in ${unit}` };
   }
-  const advice = best.cause
+  let advice = best.cause
     ? `they would fit if ${best.cause}, and both must be in metres`
     : "check that these are the anchors of this room, with the right ids, and that nothing blocks them";
+  if (!best.cause && !isUsualOffset(offsetM)) {
+    const size = `${Math.abs(offsetM).toFixed(1)} m too ${offsetM > 0 ? "long" : "short"}`;
+    advice += `. If they are all ${size}, calibrate the antenna delays`;
+  }
   return short ? short + advice[0].toUpperCase() + advice.slice(1) : advice;
 }
 
@@ -65,7 +70,7 @@ function tryScale(links: readonly Link[], space: Space, factor: number, metres =
 
   if (arePaired(trial)) for (const tie of tiesOf(trial)) level(tie, point);
   const residualsM = trial.map((link) => metres * (link.filteredM - link.anchor.distanceTo(point)));
-  const offsetM = believedOffsetM(median(residualsM), 0);
+  const offsetM = isUsualOffset(median(residualsM)) ? median(residualsM) : 0;
   // A room a few centimetres across would fit anything.
   const isRoom = metres * spreadsM[0] > 4 * USUAL_M;
   const misfitM = isRoom ? Math.abs(offsetM) / 4 + rms(residualsM.map((residualM) => residualM - offsetM)) : Infinity;

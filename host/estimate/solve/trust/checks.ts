@@ -1,5 +1,6 @@
 /** Has a method solve a round, and finds out how far its fix may be trusted. It serves any method. */
 import type { Warn } from "../../../base/types.js";
+import type { Altimeter } from "../altitude/altimeter.js";
 import { Doubt } from "../doubt.js";
 import type { Vector } from "../linear.js";
 import type { Link } from "../link.js";
@@ -10,7 +11,11 @@ import { FirstFixCheck } from "./first-fix.js";
 import { Mirror } from "./mirror.js";
 import { MisfitWatch } from "./misfit.js";
 
+/** A track that is further than this from a height that can be believed is found afresh, and not drawn there. */
+const WRONG_HEIGHT_M = 0.5;
+
 export class Checks {
+  altimeter: Altimeter | undefined;
   /** Set if the last fix was held back only for want of a check: the doubt that it would deserve. */
   heldBack: Doubt | undefined;
   readonly #mirror: Mirror | undefined;
@@ -19,7 +24,7 @@ export class Checks {
 
   constructor(
     tag: string,
-    region: Region,
+    private readonly region: Region,
     private readonly method: Method,
     warn: Warn,
   ) {
@@ -35,20 +40,16 @@ export class Checks {
 
   /** Takes what `Method.solve` does. */
   solve(links: readonly Link[], timeS: number, elapsedS: number): Doubt {
-    const { method } = this;
+    const { method, altimeter } = this;
     const { position } = method;
-    const mirror = this.#mirror;
-    if (elapsedS > MAX_STEP_S) mirror?.lookSoon();
-    else if (this.#firstFix.isTentative) mirror?.retract();
-    solveRound(method, links, timeS, elapsedS);
-    if (mirror?.look(links, position, method.offsetM, timeS)) {
-      solveRound(method, links, timeS, Infinity);
-      mirror.flipped(position, timeS);
-    }
-    const doubt = this.#misfit
-      .check(links, position, method.offsetM, timeS, elapsedS)
-      .and(this.#firstFix.check(links, position, timeS, elapsedS))
-      .and(mirror?.doubt ?? Doubt.NONE);
+    if (elapsedS > MAX_STEP_S) this.#mirror?.lookSoon();
+    else if (this.#firstFix.isTentative) this.#mirror?.retract();
+    if (altimeter) this.#takeHeight(altimeter, timeS);
+    solveRound(method, links, timeS, this.#misfit.callsForRestart() ? Infinity : elapsedS);
+
+    const doubt = this.#settleSide(links, timeS)
+      .and(this.#misfit.check(links, method, timeS, elapsedS))
+      .and(this.#firstFix.check(links, position, timeS, elapsedS));
     this.heldBack = this.#firstFix.holdsBack ? doubt : undefined;
     return this.heldBack ? Doubt.TOTAL : doubt;
   }
@@ -56,5 +57,29 @@ export class Checks {
   finish(): void {
     this.#misfit.finish();
     if (!this.#misfit.hasWarned) this.#mirror?.finish();
+  }
+
+  /** Solves the round again if the altitude or the mirror's evidence puts the tag elsewhere. */
+  #settleSide(links: readonly Link[], timeS: number): Doubt {
+    const { method, altimeter, region } = this;
+    const mirror = this.#mirror;
+    if (!mirror) return Doubt.NONE;
+    if (altimeter?.look(links, method, timeS)) {
+      this.#takeHeight(altimeter, timeS);
+      const offM = region.height ? Math.abs(region.height.valueM - method.position.z) : 0;
+      if (offM > WRONG_HEIGHT_M) solveRound(method, links, timeS, Infinity);
+    }
+    if (mirror.followsHeight) {
+      mirror.noteOpen(altimeter?.hasRival ?? false, timeS);
+    } else if (mirror.look(links, method.position, method.offsetM, timeS)) {
+      solveRound(method, links, timeS, Infinity);
+      mirror.flipped(method.position, timeS);
+    }
+    return altimeter && region.height ? mirror.doubt.and(altimeter.doubt) : mirror.doubt;
+  }
+
+  #takeHeight(altimeter: Altimeter, timeS: number): void {
+    this.region.height = altimeter.heightAt(timeS);
+    this.#mirror?.follow(this.method.position, altimeter.sigmaM);
   }
 }

@@ -9,6 +9,7 @@ import type { Link } from "../link.js";
 import { spareCount } from "../paired/ties.js";
 import { CLEAR_M, isWall, type Region } from "../region.js";
 import type { Shape } from "../shape.js";
+import { LinkError } from "./link-error.js";
 import { placeWeight } from "./place.js";
 import { Profile } from "./profile.js";
 import { SideEvidence } from "./side-evidence.js";
@@ -23,8 +24,6 @@ const QUIET_ROUNDS = 50;
 const STEPS = 16;
 const REACH_SHARE = 1.2;
 const REACH_M = 1.2;
-/** Radios whose links are poor have a poor common offset too: about this many times a link's bias. */
-const OFFSET_FACTOR = 2;
 /** The odds for the expected side: of anchors on a floor or a ceiling, and of any others. */
 const MOUNTED_ODDS = 4;
 const GUESS_ODDS = Math.log(1.6);
@@ -32,11 +31,14 @@ const GUESS_ODDS = Math.log(1.6);
 const KNOWN_ODDS = 7;
 /** The other side must lead by this much, so that the track does not flip to and fro. */
 const FLIP_ODDS = Math.log(1.5);
+/** Anchors that are no layer hold a track in its place, and a flip is then seldom right unless the odds are these. */
+const SOLID_FLIP_ODDS = 3;
 /** Against smaller odds, a track near anchors that are not quite a plane may cross by itself. */
 const HOLD_ODDS = 1;
-/** Two places are distinct if the fit between them is worse by this cost, and a rival is gone beyond that one. */
+/** Two places are distinct if the fit between them is worse by this cost. */
 const RIDGE_COST = 1;
-const GONE_COST = 12;
+/** A place is no rival beyond this cost, which is less than that of calling one range wild. */
+const GONE_COST = 5;
 /**
  * A variance alone would leave a side with a chance under 25 % outside 2σ. So its chance counts this many times, up to
  * the share that puts it at 1.6σ.
@@ -94,6 +96,7 @@ export class Mirror {
   /** That of the site's anchors if they are a layer, and else that of those heard. */
   plane: Shape;
   readonly #evidence = new SideEvidence();
+  readonly #linkError = new LinkError();
   #side: number;
   #priorOdds: number;
   #isHeld: boolean;
@@ -113,9 +116,9 @@ export class Mirror {
     this.#isHeld = shape.isPlane || sideIsGiven;
   }
 
-  /** The σ of a link's bias, as far as the tag's ranges have shown it. */
-  get linkErrorM(): number {
-    return this.#evidence.linkErrorM;
+  /** Whether an altitude shows the side, so that no look is needed. */
+  get followsHeight(): boolean {
+    return this.region.height !== undefined && !isWall(this.plane);
   }
 
   /** Call after the region has heard of a change in the anchors. `last` is the tag's position, if it is known. */
@@ -136,19 +139,25 @@ export class Mirror {
     this.#steer();
   }
 
-  /** Call in place of `look` while an altitude, good to `sigmaM`, shows the side. Returns false if it cannot show it. */
-  follow(position: Vector, sigmaM: number): boolean {
-    const { plane, region } = this;
-    if (!region.height || isWall(plane)) return false;
-    const elevationM = plane.elevationM(away.set(position.x, position.y, region.height.valueM));
-    if (!region.space.sideIsGiven) this.#side = Math.sign(elevationM) || this.#side;
-    this.#isHeld = region.space.sideIsGiven;
-    this.#evidence.restart(oddsOf(elevationM, Math.max(sigmaM, CLEAR_M / 2)) - this.#finitePriorOdds);
+  /** Call whenever the region's height is set. `sigmaM` is how far that may be off. */
+  follow({ x, y }: Vector, sigmaM: number): void {
+    const { height, space } = this.region;
+    if (!height || !this.followsHeight) return;
+    const elevationM = this.plane.elevationM(away.set(x, y, height.valueM));
+    this.#isHeld = space.sideIsGiven;
+    if (!space.sideIsGiven) {
+      this.#side = Math.sign(elevationM) || this.#side;
+      this.#evidence.restart(oddsOf(elevationM, Math.max(sigmaM, CLEAR_M / 2)) - this.#priorOdds);
+    }
     this.doubt = Doubt.NONE;
-    this.#lookS = -Infinity;
-    this.#openSinceS = Infinity;
+    this.#roundsToWait = 0;
     this.#steer();
-    return true;
+  }
+
+  /** Warns once the side has been open for a while. */
+  noteOpen(isOpen: boolean, timeS: number): void {
+    this.#openSinceS = isOpen ? Math.min(this.#openSinceS, timeS) : Infinity;
+    if (timeS - this.#openSinceS >= WARN_AFTER_S) this.#sayOpen();
   }
 
   /** Call after each round's fit. Returns true if the tag is on the other side, and must be found again. */
@@ -167,9 +176,13 @@ export class Mirror {
 
     const hasRival = this.#scan(links, position, offsetM, timeS, sinceS === Infinity ? LOOK_EVERY_S : sinceS);
     const odds = this.#priorOdds + this.#evidence.odds;
-    const flips = this.#choose(odds, plane.elevationM(position), hasRival);
+    // A first fix has no track to keep steady.
+    const flipOdds = !plane.isLayer ? SOLID_FLIP_ODDS : sinceS === Infinity ? 0 : FLIP_ODDS;
+    const flips = this.#choose(odds, flipOdds, plane.elevationM(position), hasRival);
     this.#roundsToWait = !hasRival && spareCount(links, false) >= AMPLE_SPARE ? QUIET_ROUNDS : LOOK_EVERY_ROUNDS;
     if (!hasRival) {
+      // With one place that fits, the tag may cross the plane at any time.
+      this.#evidence.restart(0);
       this.doubt = Doubt.NONE;
       this.#openSinceS = Infinity;
     } else if (!flips) {
@@ -204,16 +217,12 @@ export class Mirror {
     if (this.#openSinceS < Infinity) this.#sayOpen();
   }
 
-  get #finitePriorOdds(): number {
-    return Number.isFinite(this.#priorOdds) ? this.#priorOdds : 0;
-  }
-
   /** Adds the round to the evidence, and returns whether there is a mirror image to reckon with. */
   #scan(links: readonly Link[], position: Vector, offsetM: number, timeS: number, elapsedS: number): boolean {
-    const { plane, linkErrorM: linkM } = this;
+    const { plane } = this;
     const elevationM = plane.elevationM(position);
     const stepM = (REACH_SHARE * Math.abs(elevationM) + REACH_M) / STEPS;
-    const errors = { linkM, offsetM, offsetSigmaM: OFFSET_FACTOR * linkM };
+    const errors = this.#linkError.errors(offsetM);
     profile.scan(links, timeS, errors, position, plane.normal, (0.5 - STEPS) * stepM - elevationM, stepM);
     const nearM = CLEAR_M + SPEED_M_PER_S * Math.max(0, elapsedS - LOOK_EVERY_S);
     back.sum(0, this, position, nearM);
@@ -222,10 +231,10 @@ export class Mirror {
     const rangeOdds = back.leastCost - front.leastCost + Math.log(front.rangeWeight / back.rangeWeight);
     const placeOdds = Math.log(front.weight / front.rangeWeight) - Math.log(back.weight / back.rangeWeight);
     const own = this.#side > 0 ? front : back;
-    const spare = spareCount(links, false);
-    const misfit = spare > 0 ? (2 * Math.max(0, profile.leastCost)) / spare : 1;
-    const look = { rangeOdds, placeOdds, nearShare: own.nearWeight / own.weight, misfit, spare };
-    if (Number.isFinite(rangeOdds + placeOdds + misfit)) this.#evidence.add(look, position, elapsedS);
+    const nearShare = own.nearWeight / own.weight;
+    if (!Number.isFinite(rangeOdds + placeOdds + nearShare)) return false;
+    this.#linkError.add(profile, spareCount(links, false), position, elapsedS);
+    this.#evidence.add({ rangeOdds, placeOdds, nearShare, stretch: this.#linkError.stretches }, elapsedS);
 
     const ridgeCost = Math.min(profile.costs[STEPS - 1], profile.costs[STEPS]);
     const rivalCost = Math.max(back.leastCost, front.leastCost);
@@ -235,11 +244,11 @@ export class Mirror {
   }
 
   /** Sets the side and the barrier. Returns whether the track must change sides. */
-  #choose(odds: number, elevationM: number, hasRival: boolean): boolean {
+  #choose(odds: number, flipOdds: number, elevationM: number, hasRival: boolean): boolean {
     const isClear = Math.abs(elevationM) > CLEAR_M;
     if (!this.#isHeld) this.#side = Math.sign(elevationM) || this.#side;
     const lead = this.#side * odds;
-    const flips = hasRival && lead < -FLIP_ODDS && (isClear || this.plane.isPlane);
+    const flips = hasRival && lead < -flipOdds && (isClear || this.plane.isPlane);
     if (flips) this.#side = -this.#side;
     this.#isHeld = this.plane.isPlane || flips || (hasRival && (isClear || (this.#isHeld && lead > HOLD_ODDS)));
     this.#steer();
@@ -265,9 +274,7 @@ export class Mirror {
     const { x, y, z } = varianceM2;
     this.doubt = Number.isFinite(x + y + z) ? new Doubt(Math.sqrt(x), Math.sqrt(y), Math.sqrt(z)) : Doubt.NONE;
 
-    const isOpen = chance > PLAUSIBLE && other.squaresM2.length() > DISTINCT_M ** 2;
-    this.#openSinceS = isOpen ? Math.min(this.#openSinceS, timeS) : Infinity;
-    if (timeS - this.#openSinceS >= WARN_AFTER_S) this.#sayOpen();
+    this.noteOpen(chance > PLAUSIBLE && other.squaresM2.length() > DISTINCT_M ** 2, timeS);
   }
 
   #sayOpen(): void {
@@ -276,7 +283,7 @@ export class Mirror {
     region.space.saidGuess = true;
     const remedy = isWall(plane)
       ? "give the room's bounds, or move an anchor well out of that plane"
-      : "give --side, the room's bounds or --altitude, or move an anchor well above or below the others";
+      : "give --side, the room's bounds or a rangefinder's --altitude, or move an anchor well above or below the others";
     const problem = `the anchors that tag ${tag} hears are near one plane, and its ranges fit on either side of it`;
     this.warn({ code: "ambiguous-side", tag, message: `${problem}, so σ covers both; to settle it, ${remedy}` });
   }

@@ -2,12 +2,12 @@
 import type { Warn } from "../../../base/types.js";
 import { dilute } from "../dilution.js";
 import { Doubt } from "../doubt.js";
-import { Vector } from "../linear.js";
 import type { Link } from "../link.js";
+import type { Method } from "../method.js";
 import { arePaired, spareCount } from "../paired/ties.js";
 import type { Region } from "../region.js";
 import { causeOf } from "./cause.js";
-import { believedOffsetM, misfitOf, USUAL_M } from "./residuals.js";
+import { isUsualOffset, misfitOf, USUAL_M } from "./residuals.js";
 
 /** A misfit beyond this is more than bias and reflections leave on most links at once. */
 const POOR_M = 0.5;
@@ -23,9 +23,14 @@ const WILD_SHARE = 0.6;
 const MOST_WILD_M = 1;
 const PROVEN_SHARE = 0.5;
 const PROOF_MEMORY_S = 30;
-/** A single spare range cannot check an offset, so a share of one that is beyond the usual size counts as doubt. */
-const USUAL_OFFSET_M = 0.4;
+/**
+ * A common offset can make wrong anchors fit. So this share of it counts as error if no antenna delay explains it, or
+ * if it is beyond the given size and a single spare range is all that checks it.
+ */
 const OFFSET_SHARE = 1 / 3;
+const UNCHECKED_OFFSET_M = 0.4;
+/** With few spare ranges, those that are all shorter than this are too short to span the anchors. */
+const ABSURD_OFFSET_M = -1.2;
 /** Wrong anchors fit by chance in places, so a misfit up to this size is remembered, and fades in this time. */
 const REMEMBERED_M = 1;
 const FADE_S = 1;
@@ -34,8 +39,20 @@ const MEMORY_S = 3;
 const LONGEST_STEP_S = 0.5;
 /** A lack of fixes is explained sooner. */
 const ABSURD_WARN_S = 1;
+/** Longer than a large common offset takes to learn. */
+const RESTART_AFTER_S = 1.5;
 /** Even a tag on the floor, with ranges that are long, is not placed this far under it. */
 const UNDER_FLOOR_M = 1.5;
+
+/** A round that fitted poorly. */
+interface Complaint {
+  links: readonly Link[];
+  timeS: number;
+  zM: number;
+  offsetM: number;
+  misfitM: number;
+  isAbsurd: boolean;
+}
 
 export class MisfitWatch {
   #rememberedM = 0;
@@ -44,10 +61,11 @@ export class MisfitWatch {
   #fittingS = 0;
   #watchedS = 0;
   #absurdS = 0;
-  /** Poor rounds less good ones, for a log too short for the rest. */
+  #sinceRestartS = 0;
+  /** Poor rounds less good ones, for a log that ends before the warning is due. */
   #poorLead = 0;
-  #lastPoor: (() => void) | undefined;
-  #said: "nothing" | "poor" | "absurd" = "nothing";
+  #last: Complaint | undefined;
+  #said: Complaint | undefined;
 
   constructor(
     private readonly tag: string,
@@ -56,52 +74,50 @@ export class MisfitWatch {
   ) {}
 
   get hasWarned(): boolean {
-    return this.#said !== "nothing";
+    return this.#said !== undefined;
   }
 
-  /** `links` are those of one fix, with their residuals. */
-  check(links: readonly Link[], position: Vector, offsetM: number, timeS: number, elapsedS: number): Doubt {
-    const { space } = this.region;
-    const spare = spareCount(links, space.twoD);
-    const excessM = offsetM - believedOffsetM(offsetM, spare);
-    // It takes two spare ranges to tell which one is wild, and to leave it out.
-    let misfitM = misfitOf(links, excessM, timeS, spare >> 1);
+  /** Whether no place has fitted for so long that the method should start afresh. It says so once in that time. */
+  callsForRestart(): boolean {
+    if (this.#sinceRestartS < RESTART_AFTER_S) return false;
+    this.#sinceRestartS = 0;
+    return true;
+  }
+
+  /** `links` are those of the method's fix, with their residuals. */
+  check(links: readonly Link[], { position, offsetM }: Method, timeS: number, elapsedS: number): Doubt {
+    const spare = spareCount(links, this.region.space.twoD);
     const stepS = Math.min(elapsedS, LONGEST_STEP_S);
-    if (spare <= FEW_SPARE) misfitM = Math.max(misfitM, this.#unprovenM(misfitOf(links, excessM, timeS, 0), stepS));
+    // It takes two spare ranges to tell which one is wild, and to leave it out.
+    let misfitM = misfitOf(links, timeS, spare >> 1);
+    if (spare <= FEW_SPARE) misfitM = Math.max(misfitM, this.#unprovenM(misfitOf(links, timeS, 0), stepS));
+    const isOutsize = !isUsualOffset(offsetM);
     const isAbsurd =
       !(misfitM <= ABSURD_M) ||
-      (misfitM > ABSURD_HALF_M && misfitOf(links, excessM, timeS, links.length >> 1) > ABSURD_HALF_M);
-    // Differences leave the height under a layer of anchors too loose for this.
-    const isBuried =
-      !arePaired(links) &&
-      space.hasFloor &&
-      !space.twoD &&
-      space.shape.centre.z > POOR_M &&
-      position.z < -UNDER_FLOOR_M;
-    const isPoor = isAbsurd || isBuried || misfitM > POOR_M;
+      (misfitM > ABSURD_HALF_M && misfitOf(links, timeS, links.length >> 1) > ABSURD_HALF_M) ||
+      (isOutsize && (misfitM > USUAL_M || (spare < FEW_SPARE && offsetM < ABSURD_OFFSET_M)));
+    const isPoor = isAbsurd || isOutsize || misfitM > POOR_M || this.#isBuried(links, position.z);
 
     this.#poorShare += (stepS / MEMORY_S) * (Number(isPoor) - this.#poorShare);
-    this.#absurdS = isAbsurd ? this.#absurdS + stepS : 0;
     this.#poorLead += isPoor ? 1 : -1;
-    if (isPoor && this.#said !== "absurd") {
-      const isDue = this.#absurdS > ABSURD_WARN_S || (this.#poorShare > 0.5 && this.#said === "nothing");
-      if (isDue) this.#say(links, position, misfitM, timeS, isAbsurd);
-      else if (this.#said === "nothing") this.#keep(links, position, misfitM, timeS, isAbsurd);
-    }
-
+    this.#absurdS = isAbsurd ? this.#absurdS + stepS : 0;
+    this.#sinceRestartS = isAbsurd ? this.#sinceRestartS + stepS : 0;
     this.#rememberedM = Math.max(this.#rememberedM / (1 + elapsedS / FADE_S), Math.min(misfitM || 0, REMEMBERED_M));
+    if (isPoor && !this.#said?.isAbsurd) this.#complain({ links, timeS, zM: position.z, offsetM, misfitM, isAbsurd });
     if (isAbsurd) return Doubt.TOTAL;
-    // Only the spare share of the errors shows in the residuals. The rest has moved the fix.
-    const excessM2 = ((Math.max(misfitM, this.#rememberedM) ** 2 - USUAL_M ** 2) * links.length) / Math.max(1, spare);
-    const uncheckedM = spare <= 1 && Math.abs(offsetM) > USUAL_OFFSET_M ? OFFSET_SHARE * offsetM : 0;
-    const errorM2 = Math.max(excessM2, uncheckedM ** 2);
+
+    // Least squares would show only the spare share of the errors, and a robust fit shows more.
+    const hiddenFactor = Math.sqrt(links.length / Math.max(1, spare));
+    const excessM2 = hiddenFactor * (Math.max(misfitM, this.#rememberedM) ** 2 - USUAL_M ** 2);
+    const isUnchecked = isOutsize || (spare <= 1 && Math.abs(offsetM) > UNCHECKED_OFFSET_M);
+    const errorM2 = Math.max(excessM2, isUnchecked ? (OFFSET_SHARE * offsetM) ** 2 : 0);
     if (!(errorM2 > 0)) return Doubt.NONE;
     const { xx, yy, zz } = dilute(links, position, this.region, Math.sqrt(errorM2));
     return new Doubt(Math.sqrt(xx), Math.sqrt(yy), Math.sqrt(zz));
   }
 
   finish(): void {
-    if (this.#said === "nothing" && this.#poorLead > 0) this.#lastPoor?.();
+    if (this.#last && !this.#said && this.#poorLead > 0) this.#say(this.#last);
   }
 
   /** What the round's largest residual counts for, though it could be outvoted. */
@@ -112,22 +128,27 @@ export class MisfitWatch {
     return this.#fittingS > PROVEN_SHARE * this.#watchedS ? 0 : Math.min(WILD_SHARE * largestM, MOST_WILD_M);
   }
 
-  #keep(links: readonly Link[], position: Vector, misfitM: number, timeS: number, isAbsurd: boolean): void {
-    const copies = links.map((link) => link.withDistance(link.filteredM));
-    const place = new Vector().copy(position);
-    this.#lastPoor = () => this.#say(copies, place, misfitM, timeS, isAbsurd);
+  /** Anchors that stand at z = 0 may have the room below them, and differences leave the height too loose to tell. */
+  #isBuried(links: readonly Link[], zM: number): boolean {
+    const { hasFloor, twoD, shape } = this.region.space;
+    return zM < -UNDER_FLOOR_M && hasFloor && !twoD && shape.centre.z > POOR_M && !arePaired(links);
   }
 
-  #say(links: readonly Link[], position: Vector, misfitM: number, timeS: number, isAbsurd: boolean): void {
+  #complain(complaint: Complaint): void {
+    if (this.#absurdS > ABSURD_WARN_S || (this.#poorShare > 0.5 && !this.#said)) this.#say(complaint);
+    else if (!this.#said) this.#last = { ...complaint, links: complaint.links.map((l) => l.withDistance(l.filteredM)) };
+  }
+
+  #say(complaint: Complaint): void {
     const { tag } = this;
-    this.#said = isAbsurd ? "absurd" : "poor";
-    const at = `at ${timeS.toFixed(1)} s`;
-    const size = `its ranges do not fit the anchors, by ${misfitM.toFixed(1)} m`;
-    const problem = isAbsurd
-      ? `no fix for tag ${tag} ${at}: ${size}`
-      : misfitM > POOR_M
-        ? `tag ${tag}'s fixes are in doubt ${at}: ${size}`
-        : `tag ${tag}'s ranges do not fit the room ${at}: they put it ${(-position.z).toFixed(1)} m under z = 0`;
-    this.warn({ code: "ranges-do-not-fit", tag, message: `${problem}; ${causeOf(links, this.region.space)}` });
+    const { links, timeS, zM, offsetM, misfitM, isAbsurd } = (this.#said = complaint);
+    const sizeM = misfitM + (isUsualOffset(offsetM) ? 0 : Math.abs(offsetM));
+    const start = `${isAbsurd ? "no fix" : "doubtful fixes"} for tag ${tag} at ${timeS.toFixed(1)} s`;
+    const problem =
+      sizeM > POOR_M
+        ? `its ranges do not fit the anchors, by ${sizeM.toFixed(1)} m`
+        : `its ranges do not fit the room, as they put it ${(-zM).toFixed(1)} m under z = 0`;
+    const message = `${start}: ${problem}; ${causeOf(links, this.region.space, offsetM)}`;
+    this.warn({ code: "ranges-do-not-fit", tag, message });
   }
 }

@@ -8,19 +8,16 @@ const SPEED_M_PER_S = 0.5;
 /** An uncalibrated antenna delay puts an offset within these limits on every range. */
 const LEAST_OFFSET_M = -0.7;
 const MOST_OFFSET_M = 1.2;
-/** With this many spare ranges, an offset of any size has been checked. With fewer it can make almost anything fit. */
-const SPARE_TO_CHECK_OFFSET = 3;
 
 const sizesM: number[] = [];
 
-export const believedOffsetM = (offsetM: number, spare: number): number =>
-  spare >= SPARE_TO_CHECK_OFFSET || (offsetM >= LEAST_OFFSET_M && offsetM <= MOST_OFFSET_M) ? offsetM : 0;
+export const isUsualOffset = (offsetM: number): boolean => offsetM >= LEAST_OFFSET_M && offsetM <= MOST_OFFSET_M;
 
-/** The largest residual but for `excused` wild ones, with `extraM` added to each; 0 if that is of the usual size. */
-export function misfitOf(links: readonly Link[], extraM: number, timeS: number, excused: number): number {
+/** The largest residual but for `excused` wild ones; 0 if that is of the usual size. */
+export function misfitOf(links: readonly Link[], timeS: number, excused: number): number {
   let count = 0;
   for (const link of links) {
-    const sizeM = Math.abs(link.residualM + extraM) - SPEED_M_PER_S * (timeS - link.timeS);
+    const sizeM = Math.abs(link.residualM) - SPEED_M_PER_S * (timeS - link.timeS);
     if (!(sizeM <= USUAL_M)) sizesM[count++] = sizeM;
   }
   if (count <= excused) return 0;
