@@ -102,6 +102,7 @@ export class Mirror {
   #isHeld: boolean;
   #lookS = -Infinity;
   #roundsToWait = 0;
+  #hadRival = false;
   #openSinceS = Infinity;
 
   constructor(
@@ -177,7 +178,10 @@ export class Mirror {
     const hasRival = this.#scan(links, position, offsetM, timeS, sinceS === Infinity ? LOOK_EVERY_S : sinceS);
     const odds = this.#priorOdds + this.#evidence.odds;
     // A first fix has no track to keep steady.
-    const flipOdds = !plane.isLayer ? SOLID_FLIP_ODDS : sinceS === Infinity ? 0 : FLIP_ODDS;
+    const layerOdds = sinceS === Infinity ? 0 : FLIP_ODDS;
+    // Among other anchors a burst of reflections can favour another place, so it must have shown in the last look too.
+    const flipOdds = plane.isLayer ? layerOdds : this.#hadRival ? SOLID_FLIP_ODDS : Infinity;
+    this.#hadRival = hasRival;
     const flips = this.#choose(odds, flipOdds, plane.elevationM(position), hasRival);
     this.#roundsToWait = !hasRival && spareCount(links, false) >= AMPLE_SPARE ? QUIET_ROUNDS : LOOK_EVERY_ROUNDS;
     if (!hasRival) {

@@ -95,7 +95,7 @@ export class MisfitWatch {
     const isAbsurd =
       !(misfitM <= ABSURD_M) ||
       (misfitM > ABSURD_HALF_M && misfitOf(links, timeS, links.length >> 1) > ABSURD_HALF_M) ||
-      (isOutsize && (misfitM > USUAL_M || (spare < FEW_SPARE && offsetM < ABSURD_OFFSET_M)));
+      (isOutsize && (misfitM > USUAL_M || offsetM < (spare < FEW_SPARE ? ABSURD_OFFSET_M : -ABSURD_M)));
     const isPoor = isAbsurd || isOutsize || misfitM > POOR_M || this.#isBuried(links, position.z);
 
     this.#poorShare += (stepS / MEMORY_S) * (Number(isPoor) - this.#poorShare);
