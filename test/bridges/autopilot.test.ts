@@ -166,9 +166,23 @@ describe.concurrent("the origin", () => {
   it("is set again if ArduPilot confirms it too early in its boot, and forgets it", async ({ onTestFinished }) => {
     const { autopilot, nextPosition } = await fly(onTestFinished, { query: ORIGIN, isEstimatorStarting: true });
     await until(() => expect(autopilot.all("SET_GPS_GLOBAL_ORIGIN").length).toBeGreaterThan(2));
-    await nextPosition();
+    await expectNoMorePositions(autopilot);
     [autopilot.origin, autopilot.isEstimatorStarting] = [undefined, false];
     await until(() => expect(autopilot.origin).toEqual(IN_MAVLINK_UNITS));
+    await nextPosition();
+  });
+
+  it("is given time to take effect, and never an altitude of 0, or ArduPilot counts the height twice", () => {
+    const [sent, hearers] = [[], new Map()];
+    const autopilot = { make: "ArduPilot", system: 1, component: 1 };
+    const link = Object.assign(new EventEmitter(), { autopilot, canSend: true, system: 1 });
+    Object.assign(link, { receive: (kind, hear) => hearers.set(kind, hear), send: (message) => sent.push(message) });
+    const startS = nowS();
+    const keeper = new OriginKeeper(link, { latitudeDeg: 1, longitudeDeg: 2, altitudeM: 0 }, () => {});
+    keeper.tick(startS);
+    expect(sent[0].altitude).toBe(20);
+    hearers.get(common.GpsGlobalOrigin)(sent[0], startS + 0.5);
+    expect([keeper.holdsBack(startS + 0.7), keeper.holdsBack(startS + 0.8)]).toEqual([true, false]);
   });
 
   it("holds positions back for less than 2 s if it is never confirmed", () => {
@@ -207,6 +221,7 @@ describe.concurrent("the autopilot's use of the position", () => {
   it.for([
     [{ x: 2.6, y: 1.8, z: -3 }, "", "apart", /parted from ours by 1.0 m: the site's heading/],
     [{ x: 2, y: 1, z: -4.1 }, "", "height-apart", /height of .* parted from ours by 1.1 m/],
+    [{ x: 2, y: 1, z: -3.2 }, "", "height-apart", /parted from ours by 0.2 m; reboot it/],
     [{ x: 2, y: 1, z: -4.1 }, "&height=barometer", "using", /0 cm from ours/],
   ])("with an estimate of %j%s is %s", async ([at, query, state, text], { onTestFinished }) => {
     const { job, reaches } = await fly(onTestFinished, { query, estimate: () => at });

@@ -90,6 +90,7 @@ async function rehearse(station: GroundStation): Promise<void> {
     }
     await until("the autopilot to use the position", () => track.output.includes(textTitled("ready").trim()));
     errorsM.push(...(await flySquare(station, roomOfGuide(), sayAs("pilot"))));
+    if (track.output.includes("has parted")) throw new Error("the autopilot's estimate parted from uwbloc's");
   }
 
   track.child.kill("SIGINT");

@@ -6,6 +6,10 @@ const SMOOTHING_S = 0.5;
 /** With a right heading the two stay within a decimetre or so. They count as together again at the lower figure. */
 const APART_M = 0.4;
 const TOGETHER_M = 0.25;
+/** On the ground, a much smaller difference in height is a wrong datum, if it lasts. */
+const STEADY_S = 3;
+const STEADY_APART_M = 0.15;
+const STEADY_TOGETHER_M = 0.1;
 /** Longer than the gap between positions at any rate that is fused. */
 const MATCH_S = 0.3;
 const KEEP_S = 2;
@@ -22,6 +26,7 @@ export interface Gap {
 export class Agreement {
   readonly #sent: { timeS: number; at: Ned }[] = [];
   #difference: Ned = [0, 0, 0];
+  #steadyDownM = 0;
   #gap: Gap | undefined;
   #comparedAtS = -Infinity;
 
@@ -31,7 +36,7 @@ export class Agreement {
   }
 
   /** `timeS` is the local time at which the autopilot was at `at`, moving at `velocity`. */
-  noteEstimate(at: Ned, velocity: Ned, timeS: number): void {
+  noteEstimate(at: Ned, velocity: Ned, timeS: number, isArmed: boolean): void {
     const ours = this.#sent.findLast((sent) => sent.timeS <= timeS) ?? this.#sent.at(0);
     if (!ours || Math.abs(timeS - ours.timeS) > MATCH_S) return;
     const difference = at.map((m, axis) => m - (velocity[axis] || 0) * (timeS - ours.timeS) - ours.at[axis]);
@@ -39,11 +44,14 @@ export class Agreement {
     const last = this.gapAt(timeS);
     const weight = last ? 1 - Math.exp(-Math.max(0, timeS - this.#comparedAtS) / SMOOTHING_S) : 1;
     this.#difference = this.#difference.map((m, axis) => m + weight * (difference[axis] - m)) as Ned;
+    const steadyWeight = 1 - Math.exp(-Math.max(0, timeS - this.#comparedAtS) / STEADY_S);
+    this.#steadyDownM = last ? this.#steadyDownM + steadyWeight * (difference[2] - this.#steadyDownM) : 0;
     this.#comparedAtS = timeS;
     const [north, east, down] = this.#difference;
     const [horizontalM, verticalM] = [Math.hypot(north, east), Math.abs(down)];
     const isApart = horizontalM > (last?.isApart ? TOGETHER_M : APART_M);
-    const isHeightApart = verticalM > (last?.isHeightApart ? TOGETHER_M : APART_M);
+    const [limitM, steadyLimitM] = last?.isHeightApart ? [TOGETHER_M, STEADY_TOGETHER_M] : [APART_M, STEADY_APART_M];
+    const isHeightApart = verticalM > limitM || (!isArmed && Math.abs(this.#steadyDownM) > steadyLimitM);
     this.#gap = { horizontalM, verticalM, isApart, isHeightApart };
   }
 

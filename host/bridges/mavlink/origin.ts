@@ -14,6 +14,13 @@ const RETRY_S = 0.25;
 /** Longer than a boot. After it, the user is told and the retries are slow. */
 const PATIENCE_S = 15;
 const SLOW_RETRY_S = 2;
+/**
+ * Within 0.1 s of getting an origin, ArduPilot takes the height that it then has for the ground's, and adds it to every
+ * later height. So it must have had no position by then.
+ */
+const DATUM_RESET_S = 0.25;
+/** It does that again every second while the origin's altitude is 0 to the centimetre. */
+const LEAST_ALTITUDE_MM = 20;
 /** An origin comes back rounded, by some centimetres. */
 const SAME_PLACE_M = 0.5;
 
@@ -24,6 +31,9 @@ export class OriginKeeper {
   /** ArduPilot takes and confirms an origin while its estimator starts, and then forgets it. */
   #isEstimatorStarting = false;
   #estimatorStartingAtS = -Infinity;
+  /** Until then it takes no positions, and afterwards it must not get one before the origin. */
+  #uninitialisedAtS = -Infinity;
+  #settledAtS = -Infinity;
   #isConfirmed = false;
   #hasWarned = false;
   #hasSent = false;
@@ -37,9 +47,10 @@ export class OriginKeeper {
     private readonly warn: Warn,
   ) {
     link.on("start", () => this.#restart());
-    link.receive(common.GpsGlobalOrigin, ({ latitude, longitude, altitude }) => {
+    link.receive(common.GpsGlobalOrigin, ({ latitude, longitude, altitude }, timeS) => {
       const place = placeOf(latitude, longitude, altitude);
       this.#isConfirmed = !origin || Math.hypot(...offsetFrom(origin, place)) < SAME_PLACE_M;
+      if (!this.#isSettled) this.#settledAtS = timeS;
       if (this.#isConfirmed) this.#isSettled = !this.#isEstimatorStarting;
       else this.#other = place;
     });
@@ -47,14 +58,18 @@ export class OriginKeeper {
       this.#isEstimatorStarting = (flags & ardupilotmega.EkfStatusFlags.ATTITUDE) === 0;
       if (!this.#isEstimatorStarting) return;
       this.#estimatorStartingAtS = timeS;
+      if (flags & ardupilotmega.EkfStatusFlags.UNINITIALIZED) this.#uninitialisedAtS = timeS;
       if (this.#isConfirmed) this.#isSettled = false;
     });
   }
 
   /** Whether positions must wait. Those for an armed vehicle never do. */
   holdsBack(timeS: number): boolean {
-    if (!this.origin || this.#isSettled || this.#isConfirmed || this.link.autopilot?.isArmed) return false;
-    return timeS - this.#startedAtS < MAX_HOLD_S || !this.#hasSent;
+    const { autopilot } = this.link;
+    if (!this.origin || autopilot?.isArmed) return false;
+    const endS = Math.max(this.#startedAtS, this.#uninitialisedAtS) + MAX_HOLD_S;
+    if (!this.#isSettled) return timeS < endS || !this.#hasSent;
+    return autopilot?.make === "ArduPilot" && this.#settledAtS < endS && timeS < this.#settledAtS + DATUM_RESET_S;
   }
 
   /** Call often, once it is known whom the link leads to. */
@@ -73,7 +88,8 @@ export class OriginKeeper {
     if (origin && !autopilot?.isArmed) {
       this.#hasSent = true;
       const [latitude, longitude] = [origin.latitudeDeg, origin.longitudeDeg].map((deg) => Math.round(deg * 1e7));
-      const altitude = Math.round(origin.altitudeM * 1000);
+      const altitudeMm = Math.round(origin.altitudeM * 1000);
+      const altitude = Math.abs(altitudeMm) < LEAST_ALTITUDE_MM ? LEAST_ALTITUDE_MM : altitudeMm;
       link.send(create(common.SetGpsGlobalOrigin, { targetSystem: link.system, latitude, longitude, altitude }));
     }
     // One that already has an origin says nothing unless it is asked.

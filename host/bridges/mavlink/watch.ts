@@ -49,7 +49,8 @@ export class AutopilotWatch {
     link.receive(common.EstimatorStatus, hearFlags);
     link.receive(common.LocalPositionNed, ({ x, y, z, vx, vy, vz, timeBootMs }, arrivalS) => {
       if (this.#lacksPosition(arrivalS)) return;
-      this.#agreement.noteEstimate([x, y, z], [vx, vy, vz], link.clock.localS(timeBootMs / 1000, arrivalS));
+      const timeS = link.clock.localS(timeBootMs / 1000, arrivalS);
+      this.#agreement.noteEstimate([x, y, z], [vx, vy, vz], timeS, !!link.autopilot?.isArmed);
     });
     link.on("start", (isKnownReboot) => {
       if (!isKnownReboot && this.#wasUsing) return;
@@ -112,7 +113,7 @@ export class AutopilotWatch {
     }
     if (gap.isHeightApart && !this.ignoresHeight) {
       const cause =
-        "reboot it if its origin was set after positions had begun, or add height=barometer to the URL if it is meant to keep its own";
+        "reboot it now, so that its origin is set at once, or add height=barometer to the URL if it is meant to keep its own";
       const text = `the height of ${who} has parted from ours by ${gap.verticalM.toFixed(1)} m; ${cause}`;
       return { state: "height-apart", level: "warn", text };
     }
