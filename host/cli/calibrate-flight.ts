@@ -73,11 +73,11 @@ export function addCalibrateFlightCommand(calibrate: Command): void {
   const command = calibrate
     .command("flight")
     .description("find each anchor's correction from a flight with motion-capture truth")
-    .argument("<log>", "a range CSV, a capture or another kit's log; - is standard input");
+    .argument("<log>", "a range table, a capture, another kit's log or a ROS bag; - is standard input");
   addTruthOptions(addLogOptions(addAnchorOptions(command)))
     .requiredOption(
       "--truth <file>",
-      "the true path, in the anchors' frame: time_s,tag,x_m,y_m,z_m, or TUM, Motive or Vicon",
+      "the true path, in the anchors' frame: time_s,tag,x_m,y_m,z_m, or TUM, Motive, Vicon or a ROS bag",
     )
     .option("--align-clock", "first find the offset between the log's clock and the truth's")
     .option("-o, --output <file>", "write the calibration here instead of to standard output")

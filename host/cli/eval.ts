@@ -57,7 +57,7 @@ async function runEval(paths: string[], flags: EvalFlags): Promise<void> {
 export function define(command: Command): void {
   command
     .argument("<positions...>", "one or more files as solve and track write them; - is standard input")
-    .requiredOption("--truth <file>", "the true path: time_s,tag,x_m,y_m,z_m, or TUM, Motive or Vicon");
+    .requiredOption("--truth <file>", "the true path: time_s,tag,x_m,y_m,z_m, or TUM, Motive, Vicon or a ROS bag");
   addTruthOptions(command)
     .option("--align", "first find the clock offset and the rigid transform between the two")
     .addOption(

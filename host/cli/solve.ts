@@ -154,7 +154,7 @@ async function runSolve(logPath: string, flags: LogSolveFlags): Promise<void> {
 }
 
 export function define(command: Command): void {
-  command.argument("<log>", "a range CSV, a capture or another kit's log; - is standard input");
+  command.argument("<log>", "a range table, a capture, another kit's log or a ROS bag; - is standard input");
   addOutputOptions(addSensorOptions(addLogOptions(addSolveOptions(command))));
   command.option("--core <module>", "filter the ranges with this core's bank, even if the log has filtered ones");
   addViewOptions(command, "then replay it in a browser");

@@ -5,7 +5,8 @@ import { ANCHOR, X, Y, Z } from "./columns.js";
 import { openInput } from "./input.js";
 import { headLines } from "./lines.js";
 import { recognise } from "./recognise.js";
-import { type Column, countHeaderCandidates, matchHeader, matchHeaderOfData } from "./table/header.js";
+import { splitCells } from "./table/cells.js";
+import { type Column, countHeaderCandidates, matchHeader, matchHeaderOfData, simplify } from "./table/header.js";
 import type { UnnamedAnchor } from "./unnamed-anchors.js";
 import { quote, RowMistake } from "./table/mistake.js";
 import { readWholeTable } from "./table/reader.js";
@@ -25,6 +26,12 @@ function checkId(id: string, earlier: { has(id: string): boolean }): void {
 
 function medianSpacingM(anchors: readonly Anchor[]): number {
   return median(anchors.slice(1).map((anchor, index) => distanceM(anchor, anchors[index])));
+}
+
+/** A kilometre is a hundredth of a degree. Anchors on one pole differ in neither x nor y. */
+function areDegrees(anchors: readonly Anchor[]): boolean {
+  const apart = anchors.map(({ xM, yM }) => Math.hypot(xM - anchors[0].xM, yM - anchors[0].yM));
+  return anchors.length > 2 && apart.every((each) => each < 0.01) && apart.some((each) => each > 0);
 }
 
 interface AnchorsLayout {
@@ -49,6 +56,15 @@ const LOOSE_COLUMNS = [
   [X, Y],
 ];
 
+/** Whatever it is called, a filled first column in front of the coordinates holds the ids. */
+function withFirstAsId(columns: Column[], line: string, firstRow: string): Column[] {
+  const { labels, fields, separator } = matchHeader(line, columns);
+  const isTaken = fields.some(({ index, column }) => index === 0 || column.quantity === "id");
+  return isTaken || !splitCells(firstRow, separator)?.[0]
+    ? columns
+    : [{ ...ID, aliases: [simplify(labels[0])] }, ...columns];
+}
+
 function findLayout(head: Buffer, isWhole: boolean): AnchorsLayout | undefined {
   const lines = headLines(head, isWhole);
   const candidates = lines.slice(0, countHeaderCandidates(lines));
@@ -56,7 +72,7 @@ function findLayout(head: Buffer, isWhole: boolean): AnchorsLayout | undefined {
   if (whole >= 0) return { columns: [ID, X, Y, Z] };
   const layouts = (isWhole ? candidates : []).flatMap((line, at) => {
     const columns = LOOSE_COLUMNS.find((columns) => matchHeader(line, columns).missing.length === 0);
-    return columns ? { columns, headerLine: at + 1 } : [];
+    return columns ? { columns: withFirstAsId(columns, line, lines[at + 1] ?? ""), headerLine: at + 1 } : [];
   });
   // A title may name x and y too. With no data under any such line, the reader says what is wrong with the rows.
   return layouts.find(({ columns, headerLine }) => matchHeaderOfData(lines, headerLine - 1, columns)) ?? layouts[0];
@@ -69,10 +85,8 @@ export async function readAnchors(
   { twoD = false, mayBeEmpty = false } = {},
 ): Promise<Anchor[]> {
   const { found: layout = { columns: [ID, X, Y, Z] }, input } = await recognise(openInput(path), findLayout, warn);
-  const [id, z] = [
-    [ID, OTHER_ID],
-    [Z, HEIGHT],
-  ].map((kind) => kind.find((column) => layout.columns.includes(column)));
+  const id = layout.columns.find(({ quantity }) => quantity === "id");
+  const z = layout.columns.find(({ name }) => name === Z.name);
   const ids = new Set<string>();
   let hasUnit = false;
   function parse(row: Row): Anchor | UnnamedAnchor {
@@ -93,6 +107,12 @@ export async function readAnchors(
   }
   const noHeaderAdvice = ". The header is a line above the rows that names their columns";
   const anchors = await readWholeTable(input, { ...layout, noHeaderAdvice, mayBeEmpty, isLog: false, parse }, warn);
+  if (!hasUnit && areDegrees(anchors)) {
+    throw new InputError(
+      `${input.name} has all its anchors within 1 cm in x and y, so those seem to be latitude and longitude; ` +
+        "turn them into metres east and north of a point nearby",
+    );
+  }
   const spacingM = medianSpacingM(anchors);
   if (!hasUnit && spacingM > MAX_UNITLESS_SPACING_M) {
     throw new InputError(

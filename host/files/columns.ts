@@ -6,7 +6,8 @@ import type { Row } from "./table/row.js";
 export const TIME: Column = {
   name: "time_s",
   quantity: "time",
-  aliases: ["time", "timestamp", "t", "stamp", "datetime"],
+  aliases: ["time", "timestamp", "t"],
+  lastAliases: ["stamp", "datetime"],
 };
 export const OPTIONAL_TIME: Column = { ...TIME, optional: true };
 export const TAG: Column = { name: "tag", quantity: "id", aliases: ["tag", "tagid"] };
@@ -18,6 +19,7 @@ export const [X, Y, Z] = ["x", "y", "z"].map((axis): Column => ({
   name: `${axis}_m`,
   quantity: "length",
   aliases: [axis, `pos${axis}`, `position${axis}`],
+  lastAliases: [`p${axis}`, `true${axis}`, `${axis}true`, `real${axis}`, `actual${axis}`],
 }));
 
 /** Holds each tag's times in order. Different tags may interleave as they like. */

@@ -34,7 +34,10 @@ export function countDataColumns(lines: readonly string[]): number {
       cells.some(isValue) && cells.every((cell) => cell === "" || isValue(cell) || /^[\p{L}\p{N}_:.-]+$/u.test(cell));
     // A comma may be a decimal mark, so it comes after the others.
     const [comma, semicolon, tab, space] = splitEveryWay(line);
-    return [tab, semicolon, comma, space].find((cells) => cells.length > 1 && isRow(cells))?.length ?? 0;
+    // Any sentence is words between spaces.
+    const spaced =
+      2 * space.filter(isValue).length >= space.length && !space.some((cell) => cell.endsWith(":")) ? space : [];
+    return [tab, semicolon, comma, spaced].find((cells) => cells.length > 1 && isRow(cells))?.length ?? 0;
   });
   return counts.every((count) => count === counts[0]) ? (counts[0] ?? 0) : 0;
 }

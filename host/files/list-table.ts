@@ -32,6 +32,7 @@ export interface ListLayout {
   labels: string[];
   slots: Slot[];
   separator: Separator;
+  choice: FieldChoice;
   headerLine: number;
   /** Whether each range comes with its anchor's id. */
   hasIds: boolean;
@@ -110,19 +111,29 @@ function toMessage(slots: Slot[], cells: readonly string[]): Fields {
   return fields;
 }
 
+/** Puts together a list that was written among commas with no quotes around it. */
+function joinBrackets(cells: readonly string[]): string[] {
+  const joined: string[] = [];
+  for (const cell of cells) {
+    if (/^[[(][^\])]*$/.test(joined.at(-1) ?? "")) joined[joined.length - 1] += `,${cell}`;
+    else joined.push(cell);
+  }
+  return joined;
+}
+
 /** The rows that the lines make. A quoted cell may go on for many lines, and the last may be left open. */
 function splitRows(lines: readonly string[], separator: Separator): string[][] {
   const rows: string[][] = [];
   let open = "";
   for (const line of lines) {
     const cells = splitCells(open + line, separator);
-    if (cells) rows.push(cells);
+    if (cells) rows.push(joinBrackets(cells));
     open = cells ? "" : `${open}${line}\n`;
   }
   return open ? [...rows, splitCells(`${open}]"`, separator) ?? []] : rows;
 }
 
-export function findListLayout(lines: readonly string[], at: number, choice: FieldChoice): ListLayout | undefined {
+export function findListLayout(lines: readonly string[], at: number, given: FieldChoice): ListLayout | undefined {
   for (const [way, labels] of splitEveryWay(lines[at]).entries()) {
     if (labels.length < 2 && way > 0) continue;
     const [separator, slots] = [SEPARATORS[way], slotsOf(labels)];
@@ -132,13 +143,17 @@ export function findListLayout(lines: readonly string[], at: number, choice: Fie
     const lists = slots.filter(
       ({ index }, column) => index !== undefined || rows.some((cells) => FILLED_LIST.test(cells[column])),
     );
+    // ROS's arrays of bare numbers keep them in `data`.
+    const isBare =
+      !slots.some(({ name, member }) => isRangeName(member ?? name)) && lists.some(({ name }) => name === "data");
+    const choice = { ...given, rangeField: given.rangeField ?? (isBare ? "data" : undefined) };
     const isInList = ({ field }: FoundRange): boolean => lists.some(({ name }) => name === field.split(".")[0]);
     for (const cells of lists.length > 0 ? rows : []) {
       const found = findRanges(toMessage(slots, cells), choice);
       if (!found.some(({ value }) => value > 0) || !found.every(isInList)) continue;
       if (new Set(found.map(({ field }) => field)).size > 1) break;
       const hasIds = found.every(({ anchor }) => typeof anchor === "string");
-      return { labels, slots, separator, headerLine: at + 1, hasIds };
+      return { labels, slots, separator, choice, headerLine: at + 1, hasIds };
     }
   }
   return undefined;
@@ -153,14 +168,15 @@ export function pairsIdsWithRanges(labels: string[]): boolean {
 export async function* readListTable(
   input: Input,
   warn: Warn,
-  { labels, slots, separator, headerLine }: ListLayout,
-  options: FieldChoice & { anchors?: readonly Anchor[]; unit?: string; rateHz?: number },
+  { labels, slots, separator, choice, headerLine }: ListLayout,
+  options: { anchors?: readonly Anchor[]; unit?: string; rateHz?: number },
 ): AsyncGenerator<Range[]> {
   const found = new FoundRanges(input.name, warn, options);
   const rate = new SteadyRate(options.rateHz, found.say);
   const order = new TimeOrder();
   const timeUnit = new TimeUnitCheck(OPTIONAL_TIME);
-  const isRangeSlot = ({ name, member }: Slot): boolean => isRangeName(member ?? name);
+  const isRangeSlot = ({ name, member }: Slot): boolean =>
+    choice.rangeField ? choice.rangeField.split(".").at(-1) === (member ?? name) : isRangeName(member ?? name);
 
   function checkNumbers(rowSlots: Slot[], row: Row): void {
     for (const [at, slot] of rowSlots.entries()) {
@@ -174,6 +190,7 @@ export async function* readListTable(
   }
 
   function parse(row: Row): Range[] {
+    row.cells = joinBrackets(row.cells);
     const isTimed = options.rateHz === undefined && row.has(OPTIONAL_TIME);
     const rowTimeS = isTimed ? row.timeS(OPTIONAL_TIME) : undefined;
     if (rowTimeS !== undefined) timeUnit.check(row, rowTimeS);
@@ -181,7 +198,7 @@ export async function* readListTable(
     const rowSlots = isAsHeader ? slots : resize(slots, row.cells.length);
     if (!rowSlots) throw new RowMistake(`expected ${labels.length} cells as in the header, found ${row.cells.length}`);
     checkNumbers(rowSlots, row);
-    return [...byTag(findRanges(toMessage(rowSlots, row.cells), options), DEFAULT_TAG)].flatMap(([tag, ranges]) => {
+    return [...byTag(findRanges(toMessage(rowSlots, row.cells), choice), DEFAULT_TAG)].flatMap(([tag, ranges]) => {
       const timeS = rowTimeS ?? rate.nextS(tag);
       order.check(tag, timeS);
       return found.toRanges(ranges, tag, timeS, row);

@@ -7,7 +7,8 @@ import { AnchorNames } from "./anchor-names.js";
 import { openUnlessBag } from "./bag/kind.js";
 import type { BagChoice } from "./bag/ranges.js";
 import { looksLikeCapture, readCapture } from "./capture.js";
-import { countDataColumns, describeForeign, firstLines, showFirstLine } from "./describe.js";
+import { TIME } from "./columns.js";
+import { countDataColumns, describeForeign, firstLines, isNumeric, showFirstLine } from "./describe.js";
 import { closeInput, peek, type Input, inputName } from "./input.js";
 import { DWM1001_POSITION } from "./kits/dwm1001.js";
 import { readKitLog } from "./kits/file.js";
@@ -103,14 +104,19 @@ function findNamedTable(labels: string[], settings: Settings): Read | undefined 
 }
 
 /** By a header that is beyond doubt. */
-function findPlainTable(lines: string[], at: number, settings: Settings): Read | undefined {
+function findPlainTable(lines: string[], at: number, settings: Settings, isUnderHeader: boolean): Read | undefined {
   const readings = splitEveryWay(lines[at]);
   const layout = readings.map(findLayout).find(Boolean);
   const columns = longest(readings.map((cells) => findAnchorColumns(cells, settings.names, "plain")));
-  if (!layout && columns.length === 0) return undefined;
+  // A row such as `0.5,T,A0,1` names an anchor too. Under another header, a wide table's needs a time and no numbers.
+  const hasNumber = readings.flat().some((cell) => cell !== "" && isNumeric(cell));
+  const startsWithTime =
+    /^\d+\.\d*[1-9]/.test(lines[at]) && !readings.some(([first = ""]) => settings.names.find(first));
+  const isRow = startsWithTime || (isUnderHeader && (hasNumber || matchHeader(lines[at], [TIME]).missing.length > 0));
+  if (!layout && (columns.length === 0 || isRow)) return undefined;
   // Lists may stand under a range table's header, and `ranges0` or `id1,range1` names no anchor.
   const isNoAnchor = ({ name }: Column): boolean => /^s\d/.test(name) && !settings.names.find(name);
-  const mayHoldLists = layout || readings.some(pairsIdsWithRanges) || columns.every(isNoAnchor);
+  const mayHoldLists = layout ? !layout.kind : readings.some(pairsIdsWithRanges) || columns.every(isNoAnchor);
   const lists = mayHoldLists ? listTable(findListLayout(lines, at, settings), settings) : undefined;
   return lists ?? (layout ? longTable(layout, settings) : wideTable(columns, settings));
 }
@@ -141,20 +147,17 @@ function findReader(head: Buffer, isWhole: boolean, settings: Settings): Read | 
   if (looksLikeCapture(head)) return taking([], settings, (input) => readCapture(input.chunks, input.name, warn));
   const lines = headLines(head, isWhole);
   const candidates = labels ? 0 : countHeaderCandidates(lines);
-  const worded: number[] = [];
+  let [loose, triedCount, isUnderHeader] = [undefined as Read | undefined, 0, false];
   for (const [index, line] of lines.entries()) {
     if (parseKitLine(line)?.round) return taking(["rateHz"], settings, (input) => readKitLog(input, warn, settings));
     if (index >= candidates || !/\p{L}/u.test(line)) continue;
-    const table = findPlainTable(lines, index, settings);
+    const table = findPlainTable(lines, index, settings, isUnderHeader);
     if (table) return table;
-    worded.push(index);
+    if (loose || triedCount++ >= MAX_LOOSE_HEADERS) continue;
+    loose = findLooseTable(lines, index, settings);
+    isUnderHeader ||= loose !== undefined || matchHeader(line, requiredColumns(LOOSE_LAYOUTS[0])).fields.length > 2;
   }
-  if (labels) return lines.length > 0 ? findNamedTable(labels, settings) : undefined;
-  for (const at of worded.slice(0, MAX_LOOSE_HEADERS)) {
-    const table = findLooseTable(lines, at, settings);
-    if (table) return table;
-  }
-  return undefined;
+  return labels && lines.length > 0 ? findNamedTable(labels, settings) : loose;
 }
 
 /** Why the head is no log, where that is clearer than the table reader's list of missing columns. */
@@ -176,7 +179,9 @@ function explain(head: Buffer, { labels }: LogOptions): string | undefined {
       "as in --columns time_ms,tag,A0,A1,A2,A3 --unit mm, or --columns time_s,anchor,range_m"
     );
   }
-  const hasHeader = first.some((line) => matchHeader(line, requiredColumns(LOOSE_LAYOUTS[0])).fields.length > 1);
+  const hasHeader = first.some(
+    (line) => !/\d\.\d/.test(line) && matchHeader(line, requiredColumns(LOOSE_LAYOUTS[0])).fields.length > 1,
+  );
   if (count > 0 || hasHeader || first.length === 0) return undefined;
   return `is not a known format; ${showFirstLine(head)}. ${GUIDE} lists the logs that can be read`;
 }

@@ -56,7 +56,7 @@ const OTHER_TAG = alsoNamed(TAG, "tagname requesterid requester initiatorid init
 const OTHER_ANCHOR = alsoNamed(
   ANCHOR,
   "anchorname anchoraddress anchoraddr ancid beacon beaconid responderid responder destinationid remoteid toid to " +
-    "macaddress mac address addr id frameid",
+    "macaddress mac address addr id node nodeid device deviceid frameid",
 );
 const OTHER_RANGE = alsoNamed(RANGE, "dis ranges distances distancefromtag rangevalue");
 
@@ -89,7 +89,9 @@ export function findLayout(labels: string[]): RangeLayout | undefined {
   });
 }
 
+/** A line such as `Anchor: 81 Range: 3.9` has the words of a header, but its numbers show that it is none. */
 export function findLooseLayout(labels: string[]): RangeLayout | undefined {
+  if (labels.some((label) => /^-?\d+\.\d+/.test(label))) return undefined;
   return LOOSE_LAYOUTS.find((layout) => matchLabels(labels, requiredColumns(layout), ",").missing.length === 0);
 }
 
@@ -119,8 +121,9 @@ export function readRanges(
   const rate = new SteadyRate(rateHz, (code, cause) => warn({ code, message: `${input.name}: ${cause}` }));
   const [word] = layout.value.aliases;
   const unitAdvice = `name the column ${word}_mm, ${word}_cm or ${word}_m, or ${UNIT_ADVICE}`;
+  const isOwnLayout = LAYOUTS.includes(layout);
   // In a table of uwbloc's own layout, `1.0` is an id as it stands, unless the anchors show that it was saved so.
-  let hasFloatIds = !LAYOUTS.includes(layout);
+  let hasFloatIds = !isOwnLayout;
 
   function anchorOf(row: Row, column: Column): string {
     const cell = row.id(column);
@@ -146,7 +149,13 @@ export function readRanges(
 
   function parse(row: Row): Range | undefined {
     const timeS = layout.time && row.timeS(layout.time);
-    const rangeM = row.number(layout.value);
+    // Other loggers write a row for a range that failed, too.
+    const rangeM = isOwnLayout ? row.number(layout.value) : row.optionalNumber(layout.value);
+    if (rangeM === undefined || (rangeM <= 0 && !isOwnLayout && !layout.kind))
+      return void row.warn(
+        "no-range",
+        "the range is empty, NaN, zero or negative; this row and others like it are left out",
+      );
     const anchorA = layout.anchorA && anchorOf(row, layout.anchorA);
     const anchor = anchorOf(row, layout.anchor);
     const tag = tagOf(row);

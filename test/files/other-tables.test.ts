@@ -44,6 +44,15 @@ describe("a table of ranges", () => {
     ['Time,nodes\n0.5,"[id: 10\ndis: 1.5, id: 11\ndis: 2.25]"\n', 0.5, ""],
     ["time;id1;range1;id2;range2\n0,5;11;2,25;10;1,5\n", 0.5, ""],
     ['time,ids,ranges\n0.5,"[10, 11]","[1.5, 2.25]"\n0.6,[10],"[1, 2]"\n', 0.5, "unpaired-ranges"],
+    ["timestamp_sec,timestamp_nsec,anchor,range\n0,500000000,10,1.5\n0,500000000,11,2.25\n", 0.5, "no-tag-column"],
+    ["sec,nanosec,tag,node,dist\n0,500000000,1,10,1.5\n0,500000000,1,11,2.25\n", 0.5, "assumed-columns"],
+    [
+      "rosbagTimestamp_ms,stamp,tag,id,range\n500,,1,10,1.5\n500,,1,10,nan\n500,,1,11,2.25\n",
+      0.5,
+      "assumed-columns no-range",
+    ],
+    ["%time,field.layout.data_offset,field.data0,field.data1\n500000000,0,1.5,2.25\n", 0.5, "anchors-in-order"],
+    ["ranges,time\n[1.5, 2.25],0.5\n", 0.5, "anchors-in-order"],
     ["time,id1,range1,id2,range2\n0.5,11,2.25,10,1.5\n", 0.5, ""],
   ])("%j", async (text, timeS, codes) => {
     const result = await read(text, { anchors });
@@ -77,6 +86,13 @@ describe("a table of ranges", () => {
     await expect(table([150, 180, 190, 230])).rejects.toThrow(/line 5: .*--unit cm/);
   });
 
+  test("has no row taken for a wide table's header", async () => {
+    const { brief } = await read("time,note,anchor,range\n0,T,A0,1.5\n1,,A1,2\n", {
+      anchors: anchorsNamed("A0", "A1"),
+    });
+    expect(brief).toEqual(["1 A0 1.5", "1 A1 2"]);
+  });
+
   test("whose times cannot be read is refused, and not read without them", async () => {
     await expect(read("time,anchor,range\nnoon,10,1\n")).rejects.toThrow('line 2: time "noon"');
   });
@@ -93,8 +109,16 @@ describe("a table of anchors", () => {
     await expect(anchorsOf(text)).rejects.toThrow("--2d");
   });
 
+  test("of degrees is refused, even under the names x and y", async () => {
+    await expect(
+      anchorsOf("id,x,y,z\n1,37.5552,127.0451,2\n2,37.5553,127.0451,2\n3,37.5553,127.0452,3\n"),
+    ).rejects.toThrow("latitude");
+  });
+
   test("may have prefixes and another word for the id", async () => {
     expect(await anchorsOf("node,anchor_x,anchor_y,height\n7,1,2,3\n")).toEqual([{ id: "7", xM: 1, yM: 2, zM: 3 }]);
+    for (const name of ["", "Station"])
+      expect(await anchorsOf(`${name},x,y,z\n7,1,2,3\n`)).toMatchObject([{ id: "7" }]);
   });
 
   test.each([
@@ -124,6 +148,7 @@ describe("a table of truth", () => {
     "timestamp_sec,gt_x,gt_y,gt_z,vel_x\n0.5,1,2,3,9\n",
     "%time,field.header.stamp,field.pose.pose.position.x,field.pose.pose.position.y,field.pose.pose.position.z,field.pose.pose.orientation.x,field.twist.twist.linear.x\n500000000,0,1,2,3,9,9\n",
     "#timestamp [ns],p_RS_R_x [m],p_RS_R_y [m],p_RS_R_z [m],q_RS_x [],v_RS_R_x [m s^-1]\n500000000,1,2,3,9,9\n",
+    "time,true_x,true_y,true_z\n0.5,1,2,3\n",
     "time,x_gt_cm,y_gt_cm,z_gt_cm\n0.5,100,200,300\n",
   ])("%j", async (text) => {
     expect(await truthOf(text)).toMatchObject([{ timeS: 0.5, xM: 1, yM: 2, zM: 3 }]);
@@ -162,6 +187,7 @@ describe("a file that cannot be used", () => {
     ["anchor,lat,lon\nA,10.0,20.0\n", /latitude and longitude/],
     [readFileSync(fixture("site-v1.yaml")), /site file, which goes with --site/],
     ["port is open\n(a0,a1) = (3.90,5.10)\n", /not a known format.*"port is open"/],
+    ["Anchor: 81 Range: 3.91 m\nAnchor: 82 Range: 2.50 m\n", /not a known format/],
     [noise, /is a binary file of an unknown kind\. [ -~]*$/],
     [gzipSync("time,anchor,range\n"), /gzip; unpack it/],
     [readFileSync(fixture("workbooks/time-of-day.xlsx")).subarray(0, 2000), /no whole \.xlsx workbook/],

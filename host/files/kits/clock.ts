@@ -18,7 +18,7 @@ const RESTART_GAP_S = 2;
 
 /** Seconds since any start need their decimals, and must come first, to be told from a count. */
 const SECONDS = /^\s*["'[(]*\s*(\d{1,11}\.\d+)(?:["'\s\]),;|]|: |->)/;
-const UNIX_TIME = /(?<![\w.])\d{10,19}(?:\.\d+|,\d{3}(?=[\s\];]))?(?![\w.])/;
+const UNIX_TIME = /(?<![\w.])\d{10,19}(?:\.\d+|,\d{1,9}(?=[\s\];]))?(?![\w.])/;
 
 type Say = (code: string, cause: string) => void;
 /** `isCoarse` says that it gives neither the day nor a fraction of a second. */

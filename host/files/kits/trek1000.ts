@@ -1,7 +1,8 @@
 import type { Kit } from "./round.js";
 
 /** Mask, four or eight ranges in mm, two counters, the clock, then the sender's role, the tag and the sender's anchor. */
-const MC_LINE = /^mc ([0-9a-f]{2})((?: [0-9a-f]{8}){4,8}) [0-9a-f]{4,8} [0-9a-f]{2} ([0-9a-f]{1,10}) [at](\d{1,5}):\d/i;
+const MC_LINE =
+  /^mc ([0-9a-f]{2})((?: [0-9a-f]{8}){4,8}) [0-9a-f]{1,8} [0-9a-f]{1,2} ([0-9a-f]{1,10}) [at](\d{1,5}):\d/i;
 
 /** The TREK1000's line, which its many descendants keep. Its `mr` lines repeat it uncorrected; `ma` is between anchors. */
 export const TREK1000_MC: Kit = {

@@ -54,6 +54,8 @@ export interface Column {
   quantity: keyof typeof UNITS;
   /** What a header may call it, in lower case with no punctuation or unit. The earlier name wins. */
   aliases: readonly string[];
+  /** Less certain names, which count only after those with a prefix. */
+  lastAliases?: readonly string[];
   optional?: boolean;
   /** No alias wins over another, so a header with two of them is a mistake. */
   isOneOfKind?: boolean;
@@ -69,6 +71,8 @@ export interface Field {
   unitsPerSi?: number;
   /** The label has other words beside the column's name. */
   isPrefixed?: boolean;
+  /** Of the nanoseconds, where a time is split in two as ROS splits it. */
+  nanosecondsIndex?: number;
 }
 
 export interface Header {
@@ -96,7 +100,7 @@ export function lengthUnitsPerMetre(unit: string): number | undefined {
 }
 
 /** The cells that fit the column best: by its own name, or else by its earliest alias. */
-function findFields(column: Column, labels: string[], names: string[]): Field[] {
+function findFields(column: Column, labels: string[], names: string[], aliases = column.aliases): Field[] {
   const fieldsOf = (alias: string): Field[] =>
     names.flatMap((name, index): Field[] => {
       if (!name.startsWith(alias)) return [];
@@ -104,12 +108,24 @@ function findFields(column: Column, labels: string[], names: string[]): Field[] 
       return name === alias || field.unitsPerSi !== undefined ? [field] : [];
     });
   if (column.isOneOfKind) return column.aliases.flatMap(fieldsOf);
-  for (const alias of column.aliases) {
+  for (const alias of aliases) {
     const fields = fieldsOf(alias);
     const exact = fields.filter(({ index }) => names[index] === simplify(column.name));
     if (fields.length > 0) return exact.length > 0 ? exact : fields;
   }
   return [];
+}
+
+/** Makes one field of a time's `secs` and `nsecs`. */
+function joinNanoseconds(fields: Field[], names: string[]): Field[] {
+  const time = fields.find(
+    ({ column, index }) => column.quantity === "time" && /(?<![mnu]|nano)secs?$/.test(names[index]),
+  );
+  const stem = time && names[time.index].replace(/secs?$/, "");
+  const index = names.findIndex((name) => name !== stem && name.replace(/n(?:ano)?secs?$/, "") === stem);
+  if (!time || index < 0) return fields;
+  time.nanosecondsIndex = index;
+  return fields.filter((field) => field.index !== index);
 }
 
 /** For the columns that no label names plainly: first without the words that name a source, then without any prefix. */
@@ -118,7 +134,15 @@ function findPrefixed(labels: string[], columns: readonly Column[], taken: Field
   const bare = free.map((label) => withoutSourceWords(label).join(""));
   const ends = free.map(endings);
   return columns.flatMap((column) => {
-    let fields = findFields(column, labels, bare);
+    let fields = findFields(column, labels, bare, [...column.aliases, ...(column.lastAliases ?? [])]);
+    // A column that is named for its unit alone, unless it is one part of a clock.
+    if (fields.length === 0 && column.quantity === "time" && !bare.some((name) => /^min(?:ute)?s?$/.test(name))) {
+      fields = findFields(
+        column,
+        labels,
+        bare.map((name) => (/^(?:sec|milli|micro)/.test(name) ? `t${name}` : "")),
+      );
+    }
     if (fields.length === 0 && !column.optional && column.quantity !== "id") {
       const fits = (end: string): boolean => findFields(column, [end], [end]).length > 0;
       fields = findFields(
@@ -141,7 +165,7 @@ export function matchLabels(labels: string[], columns: readonly Column[], separa
   const time = fields.find(({ label }) => label === "%time");
   if (time && labels.some((label) => /^field\b/.test(label))) time.unitsPerSi = 1e9;
   const missing = columns.filter((column) => !column.optional && !fields.some((field) => field.column === column));
-  return { separator, labels, fields, missing };
+  return { separator, labels, fields: joinNanoseconds(fields, names), missing };
 }
 
 /** How many of a file's first lines may be its header. */

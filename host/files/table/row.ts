@@ -84,7 +84,7 @@ export class Row {
     const timeS = this.#parse(field);
     const isFirst = !this.#hasTime;
     this.#hasTime = true;
-    if (Math.abs(timeS) <= MAX_TIME_S) return timeS;
+    if (Math.abs(timeS) <= MAX_TIME_S) return timeS + this.#fractionS(field, timeS);
     const cell = this.cells[field.index];
     if (Number.isNaN(timeS)) {
       const clockS = this.#clockTimes.parse(cell);
@@ -100,6 +100,15 @@ export class Row {
     this.warn("assumed-time-unit", `${field.label} is taken as Unix time in ${unit.name}`);
     field.unitsPerSi = unit.perSecond;
     return timeS / unit.perSecond;
+  }
+
+  #fractionS({ nanosecondsIndex: index, label }: Field, timeS: number): number {
+    if (index === undefined || !Number.isInteger(timeS)) return 0;
+    const cell = this.cells[index] ?? "";
+    if (!/^\d+(?:[.,]0+)?$/.test(cell))
+      throw new RowMistake(`the nanoseconds of ${label}, ${quote(cell)}, are not a whole number`);
+    // More than a second of them is the same time once more, in another unit.
+    return parseInt(cell) < 1e9 ? parseInt(cell) / 1e9 : 0;
   }
 
   #field(column: Column): Field {
