@@ -1,5 +1,6 @@
 /** The library: the pipeline that the commands use. See docs/use/library.md. */
 export * from "./estimate/index.js";
+export { withSamples } from "./base/merge.js";
 export { readAnchors } from "./files/anchors.js";
 export { readCalibration } from "./files/calibration.js";
 export type { LogOptions } from "./files/log.js";

@@ -1,6 +1,5 @@
 /** `uwbloc/estimate`: the part of the library that needs nothing from Node. See docs/use/library.md. */
 export { InputError } from "../base/errors.js";
-export { withSamples } from "../base/merge.js";
 export { estimate, type Estimator, type Source } from "../base/pipeline.js";
 export type {
   AltitudeSample,

@@ -4,17 +4,26 @@ import type { AltitudeSample, ImuSample, Sample, Warn } from "../base/types.js";
 import { OPTIONAL_TAG, TIME, TimeOrder, TimeUnitCheck, Z } from "./columns.js";
 import type { Input } from "./input.js";
 import type { Column } from "./table/header.js";
+import { RowMistake } from "./table/mistake.js";
 import { readTable } from "./table/reader.js";
 import type { Row } from "./table/row.js";
 
 const AXES = ["x", "y", "z"];
 
-/** `ax`, `acc_x`, `linear_acceleration.x` and `xacc` all name one column. */
-function axisColumns(name: (axis: string) => string, quantity: Column["quantity"], words: string): Column[] {
-  return AXES.map((axis) => ({
+/** `ax`, `acc_x`, `linear_acceleration.x` and `xacc` all name one column. PX4 numbers the axes of its `array`. */
+function axisColumns(
+  name: (axis: string) => string,
+  quantity: Column["quantity"],
+  words: string,
+  array: string,
+): Column[] {
+  return AXES.map((axis, index) => ({
     name: name(axis),
     quantity,
-    aliases: words.split(" ").flatMap((word) => (word.length > 1 ? [word + axis, axis + word] : [word + axis])),
+    aliases: [
+      ...words.split(" ").flatMap((word) => (word.length > 1 ? [word + axis, axis + word] : [word + axis])),
+      array + index,
+    ],
   }));
 }
 
@@ -22,11 +31,13 @@ const FORCES = axisColumns(
   (axis) => `a${axis}_m_s2`,
   "acceleration",
   "a acc accel accelerometer acceleration linearacceleration linacc arss",
+  "accelerometerms2",
 );
 const RATES = axisColumns(
   (axis) => `g${axis}_rad_s`,
   "rate",
   "g gyr gyro gyroscope angularvelocity angvel angularrate rotationrate omega w wrss",
+  "gyrorad",
 );
 const HEIGHT: Column = { ...Z, aliases: ["z", "altitude", "alt", "height", "range", "zrange", "distance", "dist"] };
 
@@ -41,7 +52,20 @@ export const SENSOR_FIELDS = {
 export const valuesOf = (sample: Sample): number[] =>
   SENSOR_FIELDS[sample.sensor].map((key) => sample[key as keyof Sample] as number);
 
+/** `ax (g), ay, az` may mean g throughout, or not. */
+function checkUnitsAreClear(row: Row): void {
+  for (const columns of [FORCES, RATES]) {
+    const bare = columns.filter((column) => !row.hasUnit(column));
+    if (bare.length > 0 && bare.length < columns.length) {
+      throw new RowMistake(
+        `the column for ${bare[0].name} names no unit, while another axis does; name it for all three`,
+      );
+    }
+  }
+}
+
 function parseImu(row: Row, timeS: number, tag: string): ImuSample | undefined {
+  checkUnitsAreClear(row);
   const values = SENSOR_COLUMNS.imu.map((column) => row.optionalNumber(column));
   if (values.includes(undefined)) {
     row.warn("no-sample", "a value is empty or NaN; this row and others like it are left out");

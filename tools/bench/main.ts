@@ -2,6 +2,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
+import { benchFusion } from "./fusion.js";
 import { benchInstructions } from "./instructions.js";
 import { benchObstruction } from "./obstruction.js";
 import { benchRates } from "./rates.js";
@@ -16,6 +17,7 @@ import { benchView } from "./view.js";
 
 const SECTIONS = new Map<string, Section>([
   ["solve", benchSolve],
+  ["fusion", benchFusion],
   ["obstruction", benchObstruction],
   ["survey", benchSurvey],
   ["view", benchView],

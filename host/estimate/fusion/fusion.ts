@@ -22,6 +22,8 @@ const ADRIFT_S = 10;
 /** Further apart than either one's error, for longer than a reflection lasts: the filter is placed again. */
 const APART_M = 0.7;
 const APART_S = 0.5;
+/** Velocities this far apart are no sign of a fault, however sure the range-only filter is of a tag at rest. */
+const SPEED_M_PER_S = 0.12;
 /** A place this new yields at once, as the range-only method's own does. */
 const YOUNG_S = 1;
 /** After a failure, new filters must do well for this long. It doubles with each failure that soon follows. */
@@ -128,7 +130,10 @@ export class Fusion {
     headings.weigh();
     for (const each of headings.filters) each.keepToSide(this.region, timeS);
     const { best } = headings;
-    const variance = [0, 1, 2].reduce((total, axis) => total + filter.state.variance(velocityState(axis)), 0);
+    const variance = [0, 1, 2].reduce(
+      (total, axis) => total + filter.state.variance(velocityState(axis)),
+      SPEED_M_PER_S ** 2,
+    );
     const isBroken = this.#strain.isBroken(
       best.velocityAt(timeS, point).distanceTo(velocity) ** 2 / variance,
       elapsedS,
