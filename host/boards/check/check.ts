@@ -30,7 +30,7 @@ import { checkSettings } from "./settings.js";
 import { anchorIdsIn, type Evidence, judgeAllLinks, judgeAllPlaces, judgeLayout } from "./site.js";
 import { checkSpi } from "./spi.js";
 import { checkWaits } from "./wait.js";
-import { askCore, Watch } from "./watch.js";
+import { Watch } from "./watch.js";
 
 /** In the order of the report, in which a cause comes before what it spoils. */
 const ITEMS = [
@@ -48,8 +48,6 @@ const ITEMS = [
   "layout",
   "symmetry",
 ];
-/** A board answers in order, so one that answers this many later commands first has no firmware to ask. */
-const COMMANDS_TO_OVERTAKE = 10;
 
 export interface CheckOptions {
   site?: UnsurveyedSite;
@@ -64,21 +62,6 @@ interface Run extends CheckOptions {
   findings: Finding[];
 }
 
-const isRefusal = (error: unknown): boolean => error instanceof Refusal;
-
-/** Undefined for a core with no firmware around it, as on the simulator's wasm engine. */
-async function askStatus(board: BoardClient): Promise<Status | undefined> {
-  let hasAnswered = false;
-  for (let count = 0; count < COMMANDS_TO_OVERTAKE && !hasAnswered; count++) {
-    board.getStatus().then(
-      () => (hasAnswered = true),
-      () => {},
-    );
-    await askCore(board).catch((error) => (isRefusal(error) ? (hasAnswered = true) : Promise.reject(error)));
-  }
-  return hasAnswered ? board.getStatus() : undefined;
-}
-
 /** False if the core does not run. */
 async function watchSite({ board, watch, progress }: Run, settings: NodeSettings, gateway?: Gateway): Promise<boolean> {
   try {
@@ -88,7 +71,7 @@ async function watchSite({ board, watch, progress }: Run, settings: NodeSettings
     if (familyOf(settings) === Family.TwoWay && settings.anchorCount > 1) await watch.survey(board, settings, gateway);
     return true;
   } catch (error) {
-    if (isRefusal(error)) return false;
+    if (error instanceof Refusal) return false;
     throw error;
   }
 }
@@ -226,7 +209,7 @@ export async function checkBoards(connect: Connect, options: CheckOptions): Prom
   try {
     await withBoard(connect, { timeoutS: options.timeoutS, receive: watch.receive }, async (board) => {
       const run = { ...options, progress: options.progress ?? (() => {}), board, watch, findings };
-      const status = await askStatus(board);
+      const status = await board.getStatusIfAny();
       if (!status) whyUntested = await checkBareCore(run);
       else if (!isOnAir(status)) whyUntested = await checkOffAir(run, status);
       else await checkOnAir(run, await Gateway.open(board));

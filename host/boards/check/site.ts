@@ -10,7 +10,8 @@ import { judgePlaces } from "../../estimate/audit/place.js";
 import { RangeCorrector } from "../../estimate/calibrate/apply.js";
 import type { NodeSettings } from "../../site/node-settings.js";
 import { setDelayTicksOf, type UnsurveyedSite } from "../../site/schema.js";
-import { cycleSOf, type Watch } from "./watch.js";
+import { cycleSOf } from "../management/invites.js";
+import type { Watch } from "./watch.js";
 
 export interface Evidence {
   /** Of the board on USB. */

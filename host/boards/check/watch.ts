@@ -1,31 +1,21 @@
 /** Listens to the site as it ranges, and then to a short survey. Times are by the clock of the board on USB. */
-import { setTimeout as sleep } from "node:timers/promises";
-import { Command, CoreCommand, MAX_HUSH_MS, SECONDS_PER_UUS } from "../../base/layout/index.js";
 import type { Range, Warning } from "../../base/types.js";
 import type { NodeSettings } from "../../site/node-settings.js";
 import { RangeDecoder } from "../../wire/ranges.js";
 import type { Gateway } from "../management/gateway.js";
+import { cycleSOf, Inviter, turnSOf } from "../management/invites.js";
 import type { Receive } from "../port/connection.js";
 import type { BoardClient } from "../usb/client.js";
 
 /** Enough rounds to tell a tenth lost from a half, and within bounds that suit a person who is waiting. */
 const WATCHED_CYCLES = 25;
 const [LEAST_WATCH_S, MOST_WATCH_S] = [1.2, 15];
-/** The board ignores a request until the last turn is over, so this only bounds the pause between turns. */
-const ASK_EVERY_MS = 5;
 const SILENCE_MS = 250;
 /** These leave a centimetre of noise on a distance. One turn brings them, unless the radio mode is slow. */
 const ROUNDS_EACH = 14;
-/** An anchor's turn lasts a quarter of a second or eight rounds, and two more rounds pass before the next. */
-const [SHORTEST_TURN_S, ROUNDS_PER_TURN] = [0.3, 10];
 const MOST_TURNS_EACH = 4;
 /** On a full air, Invites collide with the tags' frames until one gets through. */
 const FIRST_INVITE_S = { fullAir: 15, emptyAir: 2 };
-/** Tags that get no answer for this long stop to listen for a while, which leaves gaps for the next Invite. */
-const HUSHED_CYCLES = 5;
-const TURNS_BEFORE_HUSH = 2;
-
-export const cycleSOf = ({ schedule }: NodeSettings): number => schedule.cycleUus * SECONDS_PER_UUS;
 
 export class Watch {
   readonly ranges: Range[] = [];
@@ -49,9 +39,9 @@ export class Watch {
 
   async listenToTags(board: BoardClient, settings: NodeSettings): Promise<void> {
     const lengthS = Math.min(MOST_WATCH_S, Math.max(LEAST_WATCH_S, WATCHED_CYCLES * cycleSOf(settings)));
-    const next = async (): Promise<unknown> => (await board.next(() => true, SILENCE_MS)) ?? askCore(board);
+    const next = async (): Promise<unknown> => (await board.next(() => true, SILENCE_MS)) ?? board.askCore();
     // A serial port may hold bytes from long ago, which come before any answer.
-    await askCore(board);
+    await board.askCore();
     const elapsedS = this.#startStopwatch();
     const lostBefore = this.#decoder.counters.lostMessages;
     this.#isListening = true;
@@ -62,25 +52,12 @@ export class Watch {
   }
 
   async survey(board: BoardClient, settings: NodeSettings, gateway?: Gateway): Promise<void> {
-    const { schedule, anchorCount } = settings;
-    const roundS = (schedule.exchangeUus * SECONDS_PER_UUS * schedule.anchorsPerRound) / schedule.anchorsPerPoll;
-    const turnS = Math.max(SHORTEST_TURN_S, ROUNDS_PER_TURN * roundS);
+    const lapS = settings.anchorCount * turnSOf(settings);
     const elapsedS = this.#startStopwatch();
     const firstInviteS = FIRST_INVITE_S[this.ranges.length > 0 ? "fullAir" : "emptyAir"];
-    const limitS = (): number =>
-      firstInviteS + (this.surveyRanges.length > 0 ? MOST_TURNS_EACH * anchorCount * turnS : 0);
-    let [heard, heardS] = [0, 0];
-    while (!this.#hasEveryAnchorLed() && elapsedS() < limitS()) {
-      if (this.surveyRanges.length > heard) [heard, heardS] = [this.surveyRanges.length, elapsedS()];
-      if (gateway && elapsedS() > heardS + TURNS_BEFORE_HUSH * turnS) {
-        const hushMs = Math.min(MAX_HUSH_MS, 1000 * Math.max(turnS, HUSHED_CYCLES * cycleSOf(settings)));
-        await gateway.hush([settings], hushMs);
-        await gateway.wait(hushMs + 1);
-        heardS = elapsedS();
-      }
-      await askCore(board, CoreCommand.Survey);
-      await (gateway ? gateway.wait(ASK_EVERY_MS) : sleep(ASK_EVERY_MS));
-    }
+    const limitS = (): number => firstInviteS + (this.surveyRanges.length > 0 ? MOST_TURNS_EACH * lapS : 0);
+    const inviter = new Inviter(board, gateway);
+    while (!this.#hasEveryAnchorLed() && elapsedS() < limitS()) await inviter.invite(this.surveyRanges.length);
   }
 
   #hasEveryAnchorLed(): boolean {
@@ -106,7 +83,3 @@ export class Watch {
     };
   }
 }
-
-/** With no bytes it does nothing, but fails if the core is not running or the board has gone. */
-export const askCore = (board: BoardClient, ...bytes: number[]): Promise<unknown> =>
-  board.request(Command.ToCore, Uint8Array.from(bytes));

@@ -14,6 +14,8 @@ export const DEFAULT_TIMEOUT_S = 12;
 const RESEND_MS = 500;
 /** Ends whatever the board has half received, such as bytes sent at another baud rate. */
 const FLUSH = Uint8Array.of(0);
+/** A board answers in order, so one that answers this many later commands first has no firmware to ask. */
+const COMMANDS_TO_OVERTAKE = 10;
 
 const REFUSALS: Record<Exclude<keyof typeof CommandResult, "Done">, string> = {
   UnknownCommand: 'its firmware does not know the command; update it with "uwbloc node flash"',
@@ -125,6 +127,24 @@ export class BoardClient {
     throw new InputError(
       `the board on ${this.port} gives a status of ${data.length} bytes, not ${SHORTEST_STATUS_BYTES}; update its firmware`,
     );
+  }
+
+  /** Undefined for a core with no firmware around it, as on the simulator's wasm engine. */
+  async getStatusIfAny(): Promise<Status | undefined> {
+    let hasAnswered = false;
+    for (let count = 0; count < COMMANDS_TO_OVERTAKE && !hasAnswered; count++) {
+      this.getStatus().then(
+        () => (hasAnswered = true),
+        () => {},
+      );
+      await this.askCore().catch((error) => (error instanceof Refusal ? (hasAnswered = true) : Promise.reject(error)));
+    }
+    return hasAnswered ? this.getStatus() : undefined;
+  }
+
+  /** With no bytes it does nothing, but fails if the core is not running or the board has gone. */
+  async askCore(...bytes: number[]): Promise<void> {
+    await this.request(Command.ToCore, Uint8Array.from(bytes));
   }
 
   close(): Promise<void> {

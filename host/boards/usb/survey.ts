@@ -1,19 +1,21 @@
 /** Has a site's anchors range with each other, and gathers what the board on USB hears of it. */
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../base/errors.js";
-import { Command, CoreCommand } from "../../base/layout/index.js";
+import { familyOf } from "../../base/families.js";
+import { Family } from "../../base/layout/index.js";
 import { sum } from "../../base/numbers.js";
 import type { Range, Warn } from "../../base/types.js";
 import { RangeDecoder } from "../../wire/ranges.js";
-import type { Progress } from "../management/delivery.js";
 import type { Status } from "../../wire/status.js";
+import type { Progress } from "../management/delivery.js";
+import { Gateway } from "../management/gateway.js";
+import { Inviter } from "../management/invites.js";
 import type { Connect } from "../port/connection.js";
 import { withBoard } from "./client.js";
 
 /** Each gives a pair about 45 ranges; three leave 4 mm of noise, far below any bias. */
 const TURNS_EACH = 3;
-/** The board ignores a request until the last turn is over, so this only bounds the pause between turns. */
-const ASK_EVERY_MS = 15;
+const POLL_EVERY_MS = 15;
 /** These are by the board's clock, which in an emulator runs slower than ours. */
 const TAG_LISTENING_S = 3;
 const GIVE_UP_AFTER_S = 15;
@@ -51,12 +53,18 @@ export async function gatherSurveyRanges(connect: Connect, options: GatherOption
   /** Of the first turn, which shows how many anchors there are. */
   const answering = new Set<string>();
   let latest: Range | undefined;
+  let surveyRangeCount = 0;
+  let inviter: Inviter | undefined;
   const decoder = new RangeDecoder(
-    (warning) => (warning.code === "uncalibrated" ? (gathered.isCalibrated = false) : options.warn(warning)),
+    (warning) => {
+      if (warning.code === "uncalibrated") gathered.isCalibrated = false;
+      else if (warning.code !== "site-hushed" || !inviter?.hasHushed) options.warn(warning);
+    },
     (range) => {
       if (range.tag !== latest?.tag) turns.set(range.tag, (turns.get(range.tag) ?? 0) + 1);
       if (turns.size === 1) answering.add(range.anchor);
       gathered.ranges.push((latest = range));
+      surveyRangeCount++;
     },
   );
   const receive = (bytes: Uint8Array): void => {
@@ -68,25 +76,32 @@ export async function gatherSurveyRanges(connect: Connect, options: GatherOption
     sum([...turns.values()]) / (TURNS_EACH * Math.max(turns.size, answering.size + 1) + 1);
 
   await withBoard(connect, { timeoutS: options.timeoutS, receive }, async (board) => {
-    // An empty command does nothing, but fails if the board is not ranging, or has gone.
-    const ask = (...bytes: number[]): Promise<unknown> =>
-      Promise.all([board.request(Command.ToCore, Uint8Array.from(bytes)), sleep(ASK_EVERY_MS)]);
-    while (!decoder.health) await ask();
+    const gateway = (await board.getStatusIfAny()) && (await Gateway.open(board));
+    if (gateway && familyOf(gateway.settings) !== Family.TwoWay) {
+      throw new InputError(
+        "anchors range with each other only in two-way ranging; configure the boards from a site file whose " +
+          "ranging.scheme is double-sided or single-sided first",
+      );
+    }
+    const poll = (): Promise<unknown> => Promise.all([board.askCore(), sleep(POLL_EVERY_MS)]);
+    while (!decoder.health) await poll();
     const startS = decoder.latestS + (options.withTags ? TAG_LISTENING_S : 0);
     while (decoder.latestS < startS) {
       options.progress?.("Listening to the tags", 1 - (startS - decoder.latestS) / TAG_LISTENING_S);
-      await ask();
+      await poll();
     }
     if (options.withTags) warnIfCold(decoder.status, options.warn);
+    inviter = new Inviter(board, gateway);
     while (Math.max(...turns.values()) <= TURNS_EACH && decoder.latestS < startS + LONGEST_SURVEY_S) {
       if (decoder.latestS > (latest?.timeS ?? startS) + GIVE_UP_AFTER_S) {
         throw new InputError(
           `no anchor ranged with another in ${GIVE_UP_AFTER_S} s; check that they are on and configured for this ` +
-            `site, with ranging.scheme double-sided or single-sided, and that the board on ${board.port} reports over USB`,
+            `site, with ranging.scheme double-sided or single-sided, and that the board on ${board.port} reports over USB` +
+            (gateway ? "" : "; a simulated site whose tags fill the air needs --engine firmware"),
         );
       }
       options.progress?.("Ranging between the anchors", shareDone());
-      await ask(CoreCommand.Survey);
+      await inviter.invite(surveyRangeCount);
     }
   });
   return gathered;
