@@ -10,6 +10,8 @@ import { cyclesOf, displacedIn, type Order } from "./orders.js";
 
 /** A mistake fails the site only if it is likelier than none by this much surprise: 20 to 1. */
 const SURE_SURPRISE = 6;
+/** In a harsh room, reflections alone mimic a move this small at one site in ten, so it takes odds of 1,000 to 1. */
+const SMALL_MOVE = { underM: 0.45, sureSurprise: 14 };
 /** An explanation that is less likely than the best by under this much is named beside it. */
 const RIVAL_SURPRISE = 5;
 const MOST_NAMED = 3;
@@ -122,6 +124,11 @@ function judgeAgreement(ids: readonly string[], layout: Layout, asListed: Explan
   ];
 }
 
+function sureSurpriseOf({ points }: Layout, best: Explanation): number {
+  const isSmall = [...best.moved].every(([node, to]) => distanceM(to, points[node]) < SMALL_MOVE.underM);
+  return isSmall && !hasMistakes({ ...best, moved: new Map() }) ? SMALL_MOVE.sureSurprise : SURE_SURPRISE;
+}
+
 function judge(ids: readonly string[], layout: Layout): { findings: Finding[]; best: Explanation } {
   const { asListed, ranked } = explainDistances(layout);
   const [best] = ranked;
@@ -143,7 +150,8 @@ function judge(ids: readonly string[], layout: Layout): { findings: Finding[]; b
   const story = rivals.map((rival) => describeMistakes(ids, layout, rival)).join("; or else ");
   const message = rivals.length > 1 ? `${story} (the ranges cannot tell which)` : story;
   const figures = { explanations: rivals.map((rival) => mistakesAsFigures(ids, rival)), distances };
-  const isSure = asListed.surprise - best.surprise > SURE_SURPRISE || !misfitsOf(layout, asListed).couldBeBlocked;
+  const isSure =
+    asListed.surprise - best.surprise > sureSurpriseOf(layout, best) || !misfitsOf(layout, asListed).couldBeBlocked;
   const finding = isSure
     ? fail(message, remedyFor(best), figures)
     : advice(`the ranges suggest, but do not prove, that ${message}`, remedyFor(best), figures);

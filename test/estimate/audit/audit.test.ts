@@ -48,6 +48,12 @@ describe("a site file that is right", () => {
       expect(audit(corners(count), corners(count), { seed, delayM, biasM: 0.06 }).outcomes).not.toContain("fail");
   });
 
+  it("does not fail for a small move that the reflections of a harsh room mimic", () => {
+    // The clear links of the Ghent data set have biases of 10.5 cm.
+    for (let seed = 1; seed <= 100; seed++)
+      expect(audit(corners(8), corners(8), { seed, biasM: 0.105 }).outcomes).not.toContain("fail");
+  });
+
   it("gets advice for a blocked path, whether or not the levels show it", () => {
     for (const obstructed of [true, false]) {
       const link = (one, other) => (one === 1 && other === 3 ? { extraM: 0.6, obstructed } : {});
