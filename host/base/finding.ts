@@ -48,6 +48,15 @@ const itemsOf = (findings: readonly Finding[]): string[] => [...new Set(findings
 
 export const hasFailure = (findings: readonly Finding[]): boolean => having(findings, "fail").length > 0;
 
+const isComplete = (findings: readonly Finding[]): boolean => having(findings, "skipped").length === 0;
+
+function verdictOn(findings: readonly Finding[]): string {
+  if (hasFailure(findings)) return "Something is wrong. Mend the failures from the top down, and check again.";
+  return isComplete(findings)
+    ? "Everything was tested, and nothing failed."
+    : "The check is INCOMPLETE. Nothing failed, but what was not tested may still be wrong.";
+}
+
 function summarize(findings: readonly Finding[]): string {
   const part = (outcome: Outcome, words: (count: number) => string): string[] => {
     const those = having(findings, outcome);
@@ -72,6 +81,7 @@ export function formatFindings(findings: readonly Finding[]): string[] {
     ...itemsOf(findings).flatMap((item) => [item, ...findings.filter((each) => each.item === item).flatMap(linesOf)]),
     "",
     summarize(findings),
+    verdictOn(findings),
   ];
 }
 
@@ -80,6 +90,7 @@ export function formatFindingsJson(findings: readonly Finding[], uwblocVersion: 
     version: REPORT_VERSION,
     uwbloc_version: uwblocVersion,
     ok: !hasFailure(findings),
+    complete: isComplete(findings),
     counts: Object.fromEntries(
       Object.keys(LABELS).map((outcome) => [outcome, having(findings, outcome as Outcome).length]),
     ),

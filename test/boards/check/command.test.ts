@@ -1,6 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
+import { findingsOn, formatFindings } from "../../../host/base/finding.js";
 import { lab } from "../../../host/sim/built-in.js";
 import { runProgram, startProgram } from "../../cli/program.js";
 import { scratchFolder } from "../../files/scratch.js";
@@ -19,7 +20,7 @@ it("exits with 0 on a sound site despite advice, and with 1 on a swap", async ({
 
   const sound = await check("--site", right, "--json");
   const report = JSON.parse(sound.stdout);
-  expect([sound.status, report.version, report.ok, report.counts.fail]).toEqual([0, 1, true, 0]);
+  expect([sound.status, report.version, report.ok, report.complete]).toEqual([0, 1, true, false]);
   // The wasm engine has no hardware to test.
   expect(Object.fromEntries(report.findings.map(({ item, outcome }) => [item, outcome]))).toMatchObject({
     spi: "skipped",
@@ -32,6 +33,14 @@ it("exits with 0 on a sound site despite advice, and with 1 on a swap", async ({
   expect(swapped.status).toBe(1);
   expect(swapped.stdout).toMatch(/FAIL +the site file: .*anchors 2 and 1 are swapped.*\n +remedy: /);
   expect(swapped.stdout).toMatch(/\n1 FAILED \(layout\); /);
+});
+
+it("ends with a verdict, which is good only if nothing was skipped", () => {
+  const { pass, advice, skipped, fail } = findingsOn("spi", "anchor 1");
+  const verdictWith = (finding) => formatFindings([pass("fine"), finding]).at(-1);
+  expect(verdictWith(advice("odd", "look"))).toMatch(/^Everything was tested/);
+  expect(verdictWith(skipped("out of reach"))).toMatch(/INCOMPLETE/);
+  expect(verdictWith(fail("broken", "mend"))).toMatch(/^Something is wrong/);
 });
 
 it("still prints a report if there is no board", async ({ onTestFinished }) => {
