@@ -2,15 +2,14 @@
 import type { Anchor, Range, Warn } from "../base/types.js";
 import { DEFAULT_TAG, OPTIONAL_TIME, TimeOrder, TimeUnitCheck } from "./columns.js";
 import { isNumeric } from "./describe.js";
+import { byTag, FoundRanges } from "./found-ranges.js";
 import type { Input } from "./input.js";
 import { MAX_ID_LENGTH } from "./limits.js";
 import {
-  byTag,
   type FieldChoice,
   type Fields,
   findRanges,
   type FoundRange,
-  FoundRanges,
   isAnchorName,
   isRangeName,
 } from "./message-ranges.js";

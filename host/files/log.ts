@@ -199,7 +199,7 @@ async function* readAsWritten(path: string, settings: Settings): AsyncGenerator<
 }
 
 async function* readInput(opened: Input, settings: Settings): AsyncGenerator<readonly Range[]> {
-  const { anchors, unit, warn } = settings;
+  const { warn } = settings;
   const judge = (head: Buffer, isWhole: boolean): Read | undefined => findReader(head, isWhole, settings);
   const { found, head, input } = await recognise(opened, judge, warn);
   if (found) return yield* looksLikeCapture(head) ? found(input) : spreadWholeSeconds(found(input), input.name, warn);

@@ -1,11 +1,7 @@
 /** Finds the ranges in a ROS message, or in a table's row of one, by the names of its fields. */
-import type { Anchor, Range, Warn } from "../base/types.js";
-import { AnchorNames, withoutDecimals } from "./anchor-names.js";
+import { withoutDecimals } from "./anchor-names.js";
 import { MAX_IDS } from "./limits.js";
-import { RangeUnitCheck } from "./range-unit.js";
 import { lengthUnitsPerMetre, simplify } from "./table/header.js";
-import { IdColumn } from "./table/ids.js";
-import { quote } from "./table/mistake.js";
 import { withoutSourceWords } from "./table/prefixes.js";
 
 export type Fields = Record<string, unknown>;
@@ -165,76 +161,4 @@ function search(fields: Fields, choice: FieldChoice, outer: Context): FoundRange
 
 export function findRanges(fields: Fields, choice: FieldChoice = {}): FoundRange[] {
   return search(fields, choice, { path: "", nodes: [] });
-}
-
-/** Gives what `findRanges` found the user's names for the anchors, and turns it into metres. */
-export class FoundRanges {
-  readonly unitCheck = new RangeUnitCheck();
-  readonly #names: AnchorNames;
-  readonly #tags = new IdColumn("tag");
-  readonly #printedIds = new IdColumn("anchor");
-  readonly #ids = new Map<string | number, string | undefined>();
-  readonly #unitsPerMetre?: number;
-  readonly #saidCodes = new Set<string>();
-
-  constructor(
-    private readonly name: string,
-    private readonly warn: Warn,
-    private readonly options: { anchors?: readonly Anchor[]; unit?: string },
-  ) {
-    this.#names = new AnchorNames(options.anchors ?? []);
-    this.#unitsPerMetre = lengthUnitsPerMetre(options.unit ?? "");
-  }
-
-  /** Warns once for each code. */
-  readonly say = (code: string, cause: string): void => {
-    if (!this.#saidCodes.has(code)) this.warn({ code, message: `${this.name}: ${cause}` });
-    this.#saidCodes.add(code);
-  };
-
-  /** One tag's ranges in one message. Several of them make a round. Throws a `RowMistake` for a bad id. */
-  toRanges(found: readonly FoundRange[], tag: string, timeS: number, source: { place: string }): Range[] {
-    const ranges: Range[] = [];
-    if (found.some(({ isUnpaired }) => isUnpaired))
-      this.say("unpaired-ranges", "lists with more or fewer ranges than ids are left out");
-    for (const { anchor: printed = 0, value, unitsPerMetre = this.#unitsPerMetre } of found) {
-      // Drivers fill the place of an anchor that did not answer with 0, -1, NaN or infinity.
-      if (!(value > 0 && value < Infinity) || (!unitsPerMetre && !this.unitCheck.admits(value, source))) continue;
-      if (!this.#ids.has(printed)) this.#ids.set(printed, this.#idOf(printed));
-      const anchor = this.#ids.get(printed);
-      if (anchor === undefined) continue;
-      const endsRound = found.length > 1 ? false : undefined;
-      ranges.push({ timeS, tag: this.#tags.parse(tag), anchor, rangeM: value / (unitsPerMetre ?? 1), endsRound });
-    }
-    if (found.length > 1 && ranges.length > 0) ranges[ranges.length - 1].endsRound = true;
-    return ranges;
-  }
-
-  #idOf(printed: string | number): string | undefined {
-    const { anchors = [] } = this.options;
-    if (typeof printed === "string") return this.#names.find(printed) ?? this.#printedIds.parse(printed);
-    const order =
-      anchors.length > 0
-        ? `in the order of the anchors, ${quote(anchors.map(({ id }) => id).join(", "))}`
-        : "as anchors 0, 1, 2 and so on";
-    this.say("anchors-in-order", `the ranges have no ids, so they are taken ${order}`);
-    if (anchors.length === 0) return `${printed}`;
-    if (printed >= anchors.length) {
-      this.say(
-        "unknown-anchor",
-        `range ${printed + 1} of each list is left out, as there are only ${anchors.length} anchors; list one for every place`,
-      );
-    }
-    return anchors[printed]?.id;
-  }
-}
-
-/** A message's ranges, tag by tag. */
-export function byTag(found: readonly FoundRange[], otherwise: string): Map<string, FoundRange[]> {
-  const tags = new Map<string, FoundRange[]>();
-  for (const range of found) {
-    const tag = range.tag || otherwise;
-    if (tags.get(tag)?.push(range) === undefined) tags.set(tag, [range]);
-  }
-  return tags;
 }

@@ -3,13 +3,12 @@ import { InputError } from "../../base/errors.js";
 import type { Anchor, Range, Warn } from "../../base/types.js";
 import { AnchorNames } from "../anchor-names.js";
 import { DEFAULT_TAG } from "../columns.js";
+import { byTag, FoundRanges } from "../found-ranges.js";
 import {
-  byTag,
   type FieldChoice,
   type Fields,
   findRanges,
   type FoundRange,
-  FoundRanges,
   isFields,
   isRangeName,
 } from "../message-ranges.js";
