@@ -10,8 +10,14 @@ export const KIND_NAMES = ["two-way", "one-way", "difference", "sum"] as const;
 export type KindName = (typeof KIND_NAMES)[number];
 
 /** The header goes out before the log is read, so it has every column that a later range might fill. */
-const OF_ANY_RANGE: OptionalRangeColumn[] = ["rx_power_dbm", "fp_power_dbm"];
-const OF_A_DISTANCE: OptionalRangeColumn[] = ["filtered_m", ...OF_ANY_RANGE, "delay_ticks", "bias_calibrated"];
+const OF_ANY_RANGE: OptionalRangeColumn[] = ["rx_power_dbm", "fp_power_dbm", "judged_blocked", "ends_round"];
+const OF_A_DISTANCE: OptionalRangeColumn[] = [
+  "filtered_m",
+  "filtered_variance_m2",
+  ...OF_ANY_RANGE,
+  "delay_ticks",
+  "bias_calibrated",
+];
 
 const kindOf = (range: Range): KindName => range.kind ?? "two-way";
 

@@ -13,13 +13,18 @@ export const RANGE: Column = { name: "range_m", quantity: "length", aliases: ["r
 const FILTERED: Column = { name: "filtered_m", quantity: "length", aliases: ["filtered"], optional: true };
 export const RX_POWER: Column = { name: "rx_power_dbm", quantity: "power", aliases: ["rxpower"], optional: true };
 const FP_POWER: Column = { name: "fp_power_dbm", quantity: "power", aliases: ["fppower"], optional: true };
-const DELAY: Column = { name: "delay_ticks", quantity: "id", aliases: ["delayticks"], optional: true };
-export const BIAS_CALIBRATED: Column = {
-  name: "bias_calibrated",
+/** A column that only `uwbloc export` writes, and that so has one name and no unit to choose. */
+const exported = (name: string): Column => ({
+  name,
   quantity: "id",
-  aliases: ["biascalibrated"],
+  aliases: [name.replaceAll("_", "")],
   optional: true,
-};
+});
+const DELAY = exported("delay_ticks");
+export const BIAS_CALIBRATED = exported("bias_calibrated");
+const VARIANCE = exported("filtered_variance_m2");
+const JUDGED_BLOCKED = exported("judged_blocked");
+const ENDS_ROUND = exported("ends_round");
 const ONE_WAY: Column = { name: "one_way_m", quantity: "length", aliases: ["oneway"] };
 const DIFFERENCE: Column = { name: "difference_m", quantity: "length", aliases: ["difference", "diff"] };
 const SUM: Column = { name: "sum_m", quantity: "length", aliases: ["sum"] };
@@ -77,8 +82,20 @@ export function requiredColumns({ time, tag, anchorA, anchor, value }: RangeLayo
 }
 
 function columnsOf(layout: RangeLayout): Column[] {
-  const optional = layout.anchorA ? [RX_POWER, FP_POWER] : [FILTERED, RX_POWER, FP_POWER, DELAY, BIAS_CALIBRATED];
-  return [...requiredColumns(layout), ...optional];
+  const optional = layout.anchorA
+    ? [RX_POWER, FP_POWER]
+    : [FILTERED, RX_POWER, FP_POWER, DELAY, BIAS_CALIBRATED, VARIANCE];
+  return [...requiredColumns(layout), ...optional, JUDGED_BLOCKED, ENDS_ROUND];
+}
+
+/** What the boards said of a range beside its value. */
+function addMarks(range: Range, row: Row): void {
+  const varianceM2 = row.optionalNumber(VARIANCE);
+  if (varianceM2 !== undefined) range.filteredVarianceM2 = varianceM2;
+  const blocked = row.optionalNumber(JUDGED_BLOCKED);
+  if (blocked !== undefined) range.obstructed = blocked !== 0;
+  const ends = row.optionalNumber(ENDS_ROUND);
+  if (ends !== undefined) range.endsRound = ends !== 0;
 }
 
 /** The layout whose columns the labels all name, in plain words. */
@@ -170,6 +187,7 @@ export function readRanges(
       delayTicks: row.optionalNumber(DELAY),
       biasCalibrated: row.has(BIAS_CALIBRATED) ? Boolean(row.optionalNumber(BIAS_CALIBRATED)) : undefined,
     };
+    addMarks(range, row);
     if (layout.kind) range.kind = layout.kind;
     if (anchorA !== undefined) range.anchorA = anchorA;
     if (range.kind === "difference" && range.anchorA === range.anchor) {

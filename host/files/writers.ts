@@ -23,6 +23,7 @@ function fixed(value: number | undefined, decimals: number): string {
   return (Math.abs(value) < 0.5 / 10 ** decimals ? 0 : value).toFixed(decimals);
 }
 
+const flag = (value: boolean | undefined): string => (value === undefined ? "" : String(Number(value)));
 const seconds = (valueS: number): string => fixed(valueS, 6);
 const metres = (valueM: number | undefined): string => fixed(valueM, 4);
 const coordinates = (point: Point): string => `${metres(point.xM)},${metres(point.yM)},${metres(point.zM)}`;
@@ -39,7 +40,10 @@ const OPTIONAL_RANGE_CELLS = {
   rx_power_dbm: (range: Range) => fixed(range.rxPowerDbm, 2),
   fp_power_dbm: (range: Range) => fixed(range.fpPowerDbm, 2),
   delay_ticks: (range: Range) => fixed(range.delayTicks, 0),
-  bias_calibrated: (range: Range) => (range.biasCalibrated ? "1" : "0"),
+  bias_calibrated: (range: Range) => flag(range.biasCalibrated),
+  filtered_variance_m2: (range: Range) => fixed(range.filteredVarianceM2, 8),
+  judged_blocked: (range: Range) => flag(range.obstructed),
+  ends_round: (range: Range) => flag(range.endsRound),
 };
 export type OptionalRangeColumn = keyof typeof OPTIONAL_RANGE_CELLS;
 

@@ -47,8 +47,11 @@ it.each(["capture-v1.bin", "capture-v1-tdoa.bin", "kits/recording-v1.txt", "tabl
     const [log, table] = [packagePath(`test/fixtures/${name}`), join(scratchFolder(), "ranges.csv")];
     await runHere("export", log, "-o", table);
     const [before, after] = [await rangesIn(log), await rangesIn(table)];
-    const marks = ({ tag, anchor, anchorA, kind, delayTicks }) => ({ tag, anchor, anchorA, kind, delayTicks });
+    const marks = (range) =>
+      ["tag", "anchor", "anchorA", "kind", "delayTicks", "obstructed", "endsRound"].map((key) => range[key]);
     expect(after.map(marks)).toEqual(before.map(marks));
+    const variancesOf = (ranges) => ranges.map(({ filteredVarianceM2 = -1 }) => filteredVarianceM2);
+    expect(variancesOf(after)).toEqual(variancesOf(before).map((varianceM2) => expect.closeTo(varianceM2, 7)));
     expect(after).toMatchObject(
       before.map(({ timeS, rangeM }) => ({ timeS: expect.closeTo(timeS, 5), rangeM: expect.closeTo(rangeM, 3) })),
     );
