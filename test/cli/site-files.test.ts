@@ -63,7 +63,15 @@ describe("the JSON Schema", () => {
     (line) => expect(isValid(`anchors: [1]\n${line}`)).toBe(false),
   );
 
-  it("explains the keys", () => {
+  it("explains every key, by its row in the reference", () => {
+    const unexplained = [];
+    JSON.stringify(schema, (name, value) => {
+      if (name === "properties") unexplained.push(...Object.keys(value).filter((key) => !value[key].description));
+      return value;
+    });
+    expect(unexplained).toEqual([]);
+    expect(schema.properties.room.properties.min.description).toContain("[x, y, z]");
+    expect(schema.properties.floor_plan.properties.min.description).toContain("[x, y]");
     expect(schema.properties.radio.properties.prf_mhz.description).toMatch(/pulse repetition frequency/);
   });
 });
