@@ -121,7 +121,7 @@ export function define(command: Command): void {
     )
     .option("--baud <rate>", `baud rate (default: ${BAUD_RATES.join(", ")} in turn)`, parseBaud)
     .option("--wake", "start a DWM1001's output, by sending it Enter twice and lec")
-    .option("--imu <url>", "fuse the IMU of this autopilot or rosbridge topic; needs --method tracker", collect)
+    .option("--imu <url>", "fuse the IMU of this autopilot or rosbridge topic, by the method tracker", collect)
     .option("--altitude <url>", "fuse the rangefinder or barometer of this autopilot or rosbridge topic", collect)
     .option("--record <file>", "also save a capture, which solve replays to the same positions")
     .option("--seconds <n>", "stop after this long (default: at Ctrl-C)", parsePositiveNumber);
