@@ -10,20 +10,15 @@ import { spareCount } from "../paired/ties.js";
 import { CLEAR_M, isWall, type Region } from "../region.js";
 import type { Shape } from "../shape.js";
 import { LinkError } from "./link-error.js";
-import { placeWeight } from "./place.js";
-import { Profile } from "./profile.js";
 import { SideEvidence } from "./side-evidence.js";
+import { Sides } from "./sides.js";
 
-/** Looks are at least this far apart, in time and in rounds, so that they cost little. */
+/** Looks are this far apart in time and in rounds, so that they cost little. Slow rounds cannot wait for so many. */
 const LOOK_EVERY_S = 0.25;
-const LOOK_EVERY_ROUNDS = 8;
-/** Where this many spare ranges showed no second place, the next look can wait for more rounds. */
-const AMPLE_SPARE = 4;
+const LOOK_EVERY_ROUNDS = 16;
+const LONGEST_WAIT_S = 1.5;
+/** After a look that showed no second place, the next can wait for this many rounds, if they come soon. */
 const QUIET_ROUNDS = 50;
-/** Steps on each side of the plane. They reach this far beyond the tag's own distance from it. */
-const STEPS = 16;
-const REACH_SHARE = 1.2;
-const REACH_M = 1.2;
 /** The odds for the expected side: of anchors on a floor or a ceiling, and of any others. */
 const MOUNTED_ODDS = 4;
 const GUESS_ODDS = Math.log(1.6);
@@ -35,10 +30,6 @@ const FLIP_ODDS = Math.log(1.5);
 const SOLID_FLIP_ODDS = 3;
 /** Against smaller odds, a track near anchors that are not quite a plane may cross by itself. */
 const HOLD_ODDS = 1;
-/** Two places are distinct if the fit between them is worse by this cost. */
-const RIDGE_COST = 1;
-/** A place is no rival beyond this cost, which is less than that of calling one range wild. */
-const GONE_COST = 5;
 /**
  * A variance alone would leave a side with a chance under 25 % outside 2σ. So its chance counts this many times, up to
  * the share that puts it at 1.6σ.
@@ -50,42 +41,11 @@ const PLAUSIBLE = 0.1;
 /** A mirror image that is nearer than this is no more than the usual error. */
 const DISTINCT_M = 0.6;
 const WARN_AFTER_S = 1;
-/** How fast a tag may make for the plane while it is not heard. */
+/** How fast a tag may make for the plane between looks that are further apart than this. */
+const BLIND_AFTER_S = 0.6;
 const SPEED_M_PER_S = 0.5;
 
-/** The steps on one side of the plane, summed. */
-class Half {
-  /** By the ranges alone, and with the floor and the room. */
-  rangeWeight = 0;
-  weight = 0;
-  nearWeight = 0;
-  leastCost = 0;
-  /** The mean square of their distances from the fix, along each axis. */
-  readonly squaresM2 = new Vector();
-
-  /** `first` is the first of its steps in the profile. */
-  sum(first: number, mirror: Mirror, fix: Vector, nearM: number): void {
-    const { plane, region } = mirror;
-    this.rangeWeight = this.weight = this.nearWeight = 0;
-    this.leastCost = Infinity;
-    this.squaresM2.set(0, 0, 0);
-    for (let k = first; k < first + STEPS; k++) this.leastCost = Math.min(this.leastCost, profile.costs[k]);
-    for (let k = first; k < first + STEPS; k++) {
-      const point = profile.points[k];
-      const fit = Math.exp(this.leastCost - profile.costs[k]);
-      const weight = fit * placeWeight(region.space, point, plane.normal);
-      this.rangeWeight += fit;
-      this.weight += weight;
-      if (Math.abs(plane.elevationM(point)) < nearM) this.nearWeight += weight;
-      const { x, y, z } = away.difference(point, fix);
-      this.squaresM2.add(away.set(x * x, y * y, z * z), weight);
-    }
-    this.squaresM2.scale(1 / this.weight);
-  }
-}
-
-const profile = new Profile(2 * STEPS);
-const [back, front] = [new Half(), new Half()];
+const sides = new Sides();
 const away = new Vector();
 const varianceM2 = new Vector();
 
@@ -94,7 +54,7 @@ const chanceOf = (odds: number): number => 1 / (1 + Math.exp(-odds));
 export class Mirror {
   doubt = Doubt.NONE;
   /** That of the site's anchors if they are a layer, and else that of those heard. */
-  plane: Shape;
+  #plane: Shape;
   readonly #evidence = new SideEvidence();
   readonly #linkError = new LinkError();
   #side: number;
@@ -107,11 +67,11 @@ export class Mirror {
 
   constructor(
     private readonly tag: string,
-    readonly region: Region,
+    private readonly region: Region,
     private readonly warn: Warn,
   ) {
     const { shape, side, isMounted, sideIsGiven } = region.space;
-    this.plane = shape;
+    this.#plane = shape;
     this.#side = side;
     this.#priorOdds = side * (sideIsGiven ? Infinity : isMounted ? MOUNTED_ODDS : shape.isLayer ? GUESS_ODDS : 0);
     this.#isHeld = shape.isPlane || sideIsGiven;
@@ -119,7 +79,7 @@ export class Mirror {
 
   /** Whether an altitude shows the side, so that no look is needed. */
   get followsHeight(): boolean {
-    return this.region.height !== undefined && !isWall(this.plane);
+    return this.region.height !== undefined && !isWall(this.#plane);
   }
 
   /** Call after the region has heard of a change in the anchors. `last` is the tag's position, if it is known. */
@@ -130,7 +90,7 @@ export class Mirror {
       const endsSite = shape.isLayer && space.anchors.every((anchor) => side * shape.elevationM(anchor) > -CLEAR_M);
       const elevationM = last ? shape.elevationM(last) : 0;
       const sigmaM = Math.max(CLEAR_M, Math.hypot(this.doubt.xM, this.doubt.yM, this.doubt.zM));
-      this.plane = shape;
+      this.#plane = shape;
       this.#side = side;
       this.#priorOdds = endsSite ? side * MOUNTED_ODDS : 0;
       this.#isHeld = shape.isPlane;
@@ -144,7 +104,7 @@ export class Mirror {
   follow({ x, y }: Vector, sigmaM: number): void {
     const { height, space } = this.region;
     if (!height || !this.followsHeight) return;
-    const elevationM = this.plane.elevationM(away.set(x, y, height.valueM));
+    const elevationM = this.#plane.elevationM(away.set(x, y, height.valueM));
     this.#isHeld = space.sideIsGiven;
     if (!space.sideIsGiven) {
       this.#side = Math.sign(elevationM) || this.#side;
@@ -163,7 +123,7 @@ export class Mirror {
 
   /** Call after each round's fit. Returns true if the tag is on the other side, and must be found again. */
   look(links: readonly Link[], position: Vector, offsetM: number, timeS: number): boolean {
-    const { plane } = this;
+    const plane = this.#plane;
     const { space } = this.region;
     if (plane.isPlane && !this.#isHeld) {
       this.#isHeld = true;
@@ -172,7 +132,7 @@ export class Mirror {
     // Nothing in the ranges could overturn the side of a true ceiling or floor.
     if (space.isMounted && (plane.isPlane || space.sideIsGiven)) return false;
     const sinceS = Math.abs(timeS - this.#lookS);
-    if (--this.#roundsToWait > 0 || sinceS < LOOK_EVERY_S) return false;
+    if (sinceS < (--this.#roundsToWait > 0 ? LONGEST_WAIT_S : LOOK_EVERY_S)) return false;
     this.#lookS = timeS;
 
     const hasRival = this.#scan(links, position, offsetM, timeS, sinceS === Infinity ? LOOK_EVERY_S : sinceS);
@@ -183,7 +143,7 @@ export class Mirror {
     const flipOdds = plane.isLayer ? layerOdds : this.#hadRival ? SOLID_FLIP_ODDS : Infinity;
     this.#hadRival = hasRival;
     const flips = this.#choose(odds, flipOdds, plane.elevationM(position), hasRival);
-    this.#roundsToWait = !hasRival && spareCount(links, false) >= AMPLE_SPARE ? QUIET_ROUNDS : LOOK_EVERY_ROUNDS;
+    this.#roundsToWait = hasRival ? LOOK_EVERY_ROUNDS : QUIET_ROUNDS;
     if (!hasRival) {
       // With one place that fits, the tag may cross the plane at any time.
       this.#evidence.restart(0);
@@ -197,8 +157,7 @@ export class Mirror {
 
   /** Call once the tag has been found again on the other side. */
   flipped(position: Vector, timeS: number): void {
-    back.sum(0, this, position, CLEAR_M);
-    front.sum(STEPS, this, position, CLEAR_M);
+    sides.sum(this.region.space, this.#plane, position, CLEAR_M);
     this.#weighDoubt(timeS);
   }
 
@@ -210,7 +169,7 @@ export class Mirror {
   /** Call before a round that follows an unchecked fix, whose evidence may have come from a wild range. */
   retract(): void {
     this.#evidence.restart(0);
-    this.#isHeld = this.plane.isPlane || this.region.space.sideIsGiven;
+    this.#isHeld = this.#plane.isPlane || this.region.space.sideIsGiven;
     this.#roundsToWait = 0;
     this.#lookS = -Infinity;
     this.#steer();
@@ -223,28 +182,18 @@ export class Mirror {
 
   /** Adds the round to the evidence, and returns whether there is a mirror image to reckon with. */
   #scan(links: readonly Link[], position: Vector, offsetM: number, timeS: number, elapsedS: number): boolean {
-    const { plane } = this;
-    const elevationM = plane.elevationM(position);
-    const stepM = (REACH_SHARE * Math.abs(elevationM) + REACH_M) / STEPS;
-    const errors = this.#linkError.errors(offsetM);
-    profile.scan(links, timeS, errors, position, plane.normal, (0.5 - STEPS) * stepM - elevationM, stepM);
-    const nearM = CLEAR_M + SPEED_M_PER_S * Math.max(0, elapsedS - LOOK_EVERY_S);
-    back.sum(0, this, position, nearM);
-    front.sum(STEPS, this, position, nearM);
-
-    const rangeOdds = back.leastCost - front.leastCost + Math.log(front.rangeWeight / back.rangeWeight);
-    const placeOdds = Math.log(front.weight / front.rangeWeight) - Math.log(back.weight / back.rangeWeight);
-    const own = this.#side > 0 ? front : back;
+    const plane = this.#plane;
+    sides.scan(links, timeS, this.#linkError.errors(offsetM), plane, position);
+    sides.sum(this.region.space, plane, position, CLEAR_M + SPEED_M_PER_S * Math.max(0, elapsedS - BLIND_AFTER_S));
+    const { rangeOdds, placeOdds } = sides;
+    const own = sides.on(this.#side);
     const nearShare = own.nearWeight / own.weight;
     if (!Number.isFinite(rangeOdds + placeOdds + nearShare)) return false;
-    this.#linkError.add(profile, spareCount(links, false), position, elapsedS);
+    this.#linkError.add(sides.profile, spareCount(links, false), position, elapsedS);
     this.#evidence.add({ rangeOdds, placeOdds, nearShare, stretch: this.#linkError.stretches }, elapsedS);
 
-    const ridgeCost = Math.min(profile.costs[STEPS - 1], profile.costs[STEPS]);
-    const rivalCost = Math.max(back.leastCost, front.leastCost);
-    const ownCost = (elevationM > 0 ? front : back).leastCost;
-    const isAstray = ownCost > GONE_COST && Math.abs(elevationM) > DISTINCT_M;
-    return plane.isLayer || isAstray || (ridgeCost > rivalCost + RIDGE_COST && rivalCost < GONE_COST);
+    const elevationM = plane.elevationM(position);
+    return plane.isLayer || sides.areTwoPlaces || (sides.isRuledOut(elevationM) && Math.abs(elevationM) > DISTINCT_M);
   }
 
   /** Sets the side and the barrier. Returns whether the track must change sides. */
@@ -252,15 +201,16 @@ export class Mirror {
     const isClear = Math.abs(elevationM) > CLEAR_M;
     if (!this.#isHeld) this.#side = Math.sign(elevationM) || this.#side;
     const lead = this.#side * odds;
-    const flips = hasRival && lead < -flipOdds && (isClear || this.plane.isPlane);
+    const flips = hasRival && lead < -flipOdds && (isClear || this.#plane.isPlane);
     if (flips) this.#side = -this.#side;
-    this.#isHeld = this.plane.isPlane || flips || (hasRival && (isClear || (this.#isHeld && lead > HOLD_ODDS)));
+    this.#isHeld = this.#plane.isPlane || flips || (hasRival && (isClear || (this.#isHeld && lead > HOLD_ODDS)));
     this.#steer();
     return flips;
   }
 
   #steer(): void {
-    const { plane, region } = this;
+    const { region } = this;
+    const plane = this.#plane;
     const side = this.#side;
     region.side = region.shape.normal.dot(plane.normal) < 0 ? -side : side;
     const { barrier } = region;
@@ -269,11 +219,11 @@ export class Mirror {
   }
 
   #weighDoubt(timeS: number): void {
-    const [own, other] = this.#side > 0 ? [front, back] : [back, front];
+    const [own, other] = [sides.on(this.#side), sides.on(-this.#side)];
     const chance = chanceOf(-this.#side * (this.#priorOdds + this.#evidence.odds));
     const isMounted = this.#side * this.#priorOdds === MOUNTED_ODDS;
     const share = Math.max(chance, Math.min(CHANCE_FACTOR * chance, COVERING_SHARE));
-    varianceM2.copy(own.squaresM2).scale(this.plane.isLayer && !isMounted ? 1 - share : 0);
+    varianceM2.copy(own.squaresM2).scale(this.#plane.isLayer && !isMounted ? 1 - share : 0);
     if (!isMounted || chance > PLAUSIBLE) varianceM2.add(other.squaresM2, share);
     const { x, y, z } = varianceM2;
     this.doubt = Number.isFinite(x + y + z) ? new Doubt(Math.sqrt(x), Math.sqrt(y), Math.sqrt(z)) : Doubt.NONE;
@@ -282,10 +232,10 @@ export class Mirror {
   }
 
   #sayOpen(): void {
-    const { tag, plane, region } = this;
+    const { tag, region } = this;
     if (region.space.saidGuess) return;
     region.space.saidGuess = true;
-    const remedy = isWall(plane)
+    const remedy = isWall(this.#plane)
       ? "give the room's bounds, or move an anchor well out of that plane"
       : "give --side, the room's bounds or a rangefinder's --altitude, or move an anchor well above or below the others";
     const problem = `the anchors that tag ${tag} hears are near one plane, and its ranges fit on either side of it`;

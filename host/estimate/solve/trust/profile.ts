@@ -20,7 +20,7 @@ const SPEED_M_PER_S = 0.5;
 /** Holds the point at its step along the line: far more than any ranges can pull. */
 const PINNED = 1e8;
 /** The first step starts from a fit with other weights, and each later one from its neighbours. */
-const FIRST_PASSES = 3;
+const FIRST_PASSES = 2;
 /** A longer move across the line is beyond what one linearisation can tell. */
 const LONGEST_MOVE_M = 1;
 
@@ -94,7 +94,8 @@ export class Profile {
         costs[k] = this.#settle(points[k].copy(points[k - way]).add(stride), axis);
       }
     }
-    this.leastCost = Math.min(...costs);
+    this.leastCost = Infinity;
+    for (let k = 0; k < steps; k++) this.leastCost = Math.min(this.leastCost, costs[k]);
     for (let k = 0; k < steps; k++) costs[k] -= this.leastCost;
   }
 
