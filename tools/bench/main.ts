@@ -12,11 +12,13 @@ import { benchSilicon } from "./silicon.js";
 import { benchSolve } from "./solve.js";
 import { benchSurvey } from "./survey.js";
 import { benchTdoa } from "./tdoa.js";
+import { benchTrust } from "./trust.js";
 import { benchUpdate } from "./update.js";
 import { benchView } from "./view.js";
 
 const SECTIONS = new Map<string, Section>([
   ["solve", benchSolve],
+  ["trust", benchTrust],
   ["fusion", benchFusion],
   ["obstruction", benchObstruction],
   ["survey", benchSurvey],

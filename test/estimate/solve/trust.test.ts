@@ -1,5 +1,6 @@
 // No fix may be far off and sure of it.
 import { describe, expect, it } from "vitest";
+import { median } from "../../../host/base/numbers.js";
 import type { Anchor, Fix } from "../../../host/base/types.js";
 import { mishap, trustedWrongFixes } from "./mishaps.js";
 import { after, anchorsAt, blink, CEILING, EIGHT, errorM, flight, fly, FOUR, lengthened, type Path } from "./scene.js";
@@ -126,7 +127,8 @@ describe.each(["filtered", "tracker", "smoother"] as const)("%s", (method) => {
       const { fixes } = solve(fly(UNEVEN, at(zM), { ...PLAN, seconds: 20 }), { anchors: UNEVEN, method });
       expect(heightShare(fixes, at(zM))).toBeGreaterThan(0.95);
       expect(rmseM(after(fixes, 10), at(zM))).toBeLessThan(0.2);
-      expect(fixes.at(-1)!.sigmaZM).toBeLessThan(0.5);
+      // The mirror image is 2.4 m away.
+      expect(median(after(fixes, 10).map(({ sigmaZM }) => sigmaZM))).toBeLessThan(0.5);
     });
 
     it("is not taken if it is under the floor", () => {

@@ -75,7 +75,8 @@ export class Checks {
       solveRound(method, links, timeS, Infinity);
       mirror.flipped(method.position, timeS);
     }
-    return altimeter && region.height ? mirror.doubt.and(altimeter.doubt) : mirror.doubt;
+    const doubt = mirror.doubtOf(method.position);
+    return altimeter && region.height ? doubt.and(altimeter.doubt) : doubt;
   }
 
   #takeHeight(altimeter: Altimeter, timeS: number): void {

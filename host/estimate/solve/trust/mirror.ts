@@ -42,7 +42,7 @@ const PLAUSIBLE = 0.1;
 const DISTINCT_M = 0.6;
 const WARN_AFTER_S = 1;
 /** How fast a tag may make for the plane between looks that are further apart than this. */
-const BLIND_AFTER_S = 0.6;
+const BLIND_AFTER_S = 1;
 const SPEED_M_PER_S = 0.5;
 
 const sides = new Sides();
@@ -52,7 +52,9 @@ const varianceM2 = new Vector();
 const chanceOf = (odds: number): number => 1 / (1 + Math.exp(-odds));
 
 export class Mirror {
-  doubt = Doubt.NONE;
+  /** From the last look, with the share by which that let the other side count. */
+  #doubt = Doubt.NONE;
+  #otherShare = 0;
   /** That of the site's anchors if they are a layer, and else that of those heard. */
   #plane: Shape;
   readonly #evidence = new SideEvidence();
@@ -82,6 +84,14 @@ export class Mirror {
     return this.region.height !== undefined && !isWall(this.#plane);
   }
 
+  /** Between looks the fix moves, and its mirror image with it. */
+  doubtOf(position: Vector): Doubt {
+    if (this.#doubt === Doubt.NONE) return this.#doubt;
+    const { x, y, z } = this.#plane.normal;
+    const sigmaM = 2 * this.#plane.elevationM(position) * Math.sqrt(this.#otherShare);
+    return this.#doubt.and(new Doubt(Math.abs(x * sigmaM), Math.abs(y * sigmaM), Math.abs(z * sigmaM)));
+  }
+
   /** Call after the region has heard of a change in the anchors. `last` is the tag's position, if it is known. */
   hear(last: Vector | undefined): void {
     const { shape, side, space } = this.region;
@@ -89,7 +99,7 @@ export class Mirror {
       // Anchors that end the site, as those of its ceiling do, have the tag on the side of the rest.
       const endsSite = shape.isLayer && space.anchors.every((anchor) => side * shape.elevationM(anchor) > -CLEAR_M);
       const elevationM = last ? shape.elevationM(last) : 0;
-      const sigmaM = Math.max(CLEAR_M, Math.hypot(this.doubt.xM, this.doubt.yM, this.doubt.zM));
+      const sigmaM = Math.max(CLEAR_M, Math.hypot(this.#doubt.xM, this.#doubt.yM, this.#doubt.zM));
       this.#plane = shape;
       this.#side = side;
       this.#priorOdds = endsSite ? side * MOUNTED_ODDS : 0;
@@ -110,7 +120,7 @@ export class Mirror {
       this.#side = Math.sign(elevationM) || this.#side;
       this.#evidence.restart(oddsOf(elevationM, Math.max(sigmaM, CLEAR_M / 2)) - this.#priorOdds);
     }
-    this.doubt = Doubt.NONE;
+    this.#doubt = Doubt.NONE;
     this.#roundsToWait = 0;
     this.#steer();
   }
@@ -147,7 +157,7 @@ export class Mirror {
     if (!hasRival) {
       // With one place that fits, the tag may cross the plane at any time.
       this.#evidence.restart(0);
-      this.doubt = Doubt.NONE;
+      this.#doubt = Doubt.NONE;
       this.#openSinceS = Infinity;
     } else if (!flips) {
       this.#weighDoubt(timeS);
@@ -224,9 +234,10 @@ export class Mirror {
     const isMounted = this.#side * this.#priorOdds === MOUNTED_ODDS;
     const share = Math.max(chance, Math.min(CHANCE_FACTOR * chance, COVERING_SHARE));
     varianceM2.copy(own.squaresM2).scale(this.#plane.isLayer && !isMounted ? 1 - share : 0);
-    if (!isMounted || chance > PLAUSIBLE) varianceM2.add(other.squaresM2, share);
+    this.#otherShare = !isMounted || chance > PLAUSIBLE ? share : 0;
+    varianceM2.add(other.squaresM2, this.#otherShare);
     const { x, y, z } = varianceM2;
-    this.doubt = Number.isFinite(x + y + z) ? new Doubt(Math.sqrt(x), Math.sqrt(y), Math.sqrt(z)) : Doubt.NONE;
+    this.#doubt = Number.isFinite(x + y + z) ? new Doubt(Math.sqrt(x), Math.sqrt(y), Math.sqrt(z)) : Doubt.NONE;
 
     this.noteOpen(chance > PLAUSIBLE && other.squaresM2.length() > DISTINCT_M ** 2, timeS);
   }
