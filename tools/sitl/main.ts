@@ -90,7 +90,9 @@ async function rehearse(station: GroundStation): Promise<void> {
     }
     await until("the autopilot to use the position", () => track.output.includes(textTitled("ready").trim()));
     errorsM.push(...(await flySquare(station, roomOfGuide(), sayAs("pilot"))));
-    if (track.output.includes("has parted")) throw new Error("the autopilot's estimate parted from uwbloc's");
+    // A height that is counted twice is only 20 cm out here, which the corners alone might let pass.
+    if (/the height of .* has parted/.test(track.output))
+      throw new Error("the autopilot's height parted from uwbloc's");
   }
 
   track.child.kill("SIGINT");
