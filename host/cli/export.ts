@@ -26,7 +26,7 @@ async function runExport(path: string, flags: ExportFlags): Promise<void> {
   const anchors = flags.anchors === undefined ? site && anchorsOf(site) : await readAnchors(flags.anchors, warn);
   const log = readLog(path, { ...logOptionsOf(flags), anchors, warn });
   const count = await withOutput(flags.output, [...inputs, ...(site?.calibration.paths ?? [])], (output) =>
-    exportRanges(log, inputName(path), output, flags.kind),
+    exportRanges(log, inputName(path), output, warn, flags.kind),
   );
   console.error(`Exported ${counted(count, "range")}.`);
 }

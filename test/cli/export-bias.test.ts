@@ -58,6 +58,14 @@ it.each(["capture-v1.bin", "capture-v1-tdoa.bin", "kits/recording-v1.txt", "tabl
   },
 );
 
+it("tells the anchors' positions that a kit's log has and the table lacks", async () => {
+  const log = scratchFile(
+    "les.txt",
+    "0A01[0.00,0.00,2.00]=3.10 0A02[5.00,0.00,2.00]=4.20 0A03[0.00,4.00,2.50]=2.90\n".repeat(3),
+  );
+  expect((await runHere("export", log)).stderr).toContain("anchor,x_m,y_m,z_m 0A01,0,0,2 0A02,5,0,2 0A03,0,4,2.5");
+});
+
 it("marks what the boards have corrected", async () => {
   const capture = scratchFile("a.bin", captureAt(2, { count: 1, flags: ReportFlag.BiasCalibrated }));
   const [header, ...rows] = (await runHere("export", capture)).stdout.trim().split("\n");
