@@ -33,6 +33,7 @@ async function calibrateDelays(
   for (const { id, ticks, wasTicks, sigmaM } of delays) {
     console.error(`${printable(id)}: ${ticks} ticks, was ${wasTicks}; σ ${(sigmaM * 100).toFixed(1)} cm of range`);
   }
+  console.error("σ takes the anchors' positions to be exact. If they come from a survey, the delays share its error.");
   if (savePath === undefined || !site) return;
   const byId = new Map(delays.map(({ id, ticks }) => [id, ticks]));
   saySaved("the delays", savePath, await saveInSite(savePath, { key: "antenna_delay_ticks", byId }));

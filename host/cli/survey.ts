@@ -11,7 +11,7 @@ import { readUnsurveyedSite } from "../files/site.js";
 import { saveInSite, siteToSaveIn } from "../files/site-edit.js";
 import { surveyedAnchorsWriter } from "../files/writers.js";
 import { setDelayTicksOf } from "../site/schema.js";
-import { mirroredIn, warnOfSurvey } from "../site/surveyed.js";
+import { isTiltedSurvey, mirroredIn, warnOfSurvey } from "../site/surveyed.js";
 import {
   addAnchorOptions,
   addCalibrationFiles,
@@ -71,13 +71,14 @@ async function survey(log: string | undefined, flags: SurveyFlags): Promise<void
   const site = flags.site === undefined ? undefined : await readUnsurveyedSite(flags.site, warn);
   const anchors = flags.anchors === undefined ? undefined : await readAnchors(flags.anchors, warn);
   const positions = anchors ?? site?.anchors.map(({ position }) => position);
-  const sketch = positions?.every(Boolean) ? (positions as Point[]) : undefined;
+  const heights = flags.heights === undefined ? undefined : await loadHeights(flags.heights);
+  const listedIds = (anchors ?? site?.anchors)?.map(({ id }) => id);
+  const heightsM = listedIds && heights && heightsInOrder(listedIds, heights, flags.heights);
+  const listed = positions?.every(Boolean) ? (positions as Point[]) : undefined;
+  const sketch = listed && heightsM && isTiltedSurvey(listed, heightsM) ? undefined : listed;
   if (sketch && flags.mirror && !flags.save) {
     throw new UsageError("--mirror has no use where rough positions fix the frame, unless you --save over them");
   }
-  const heights = flags.heights === undefined ? undefined : await loadHeights(flags.heights);
-  const listedIds = (anchors ?? site?.anchors)?.map(({ id }) => id);
-  if (listedIds && heights) heightsInOrder(listedIds, heights, flags.heights);
   const { delays, bias, paths } = await addCalibrationFiles(site?.calibration ?? { paths: [] }, flags.calibration);
 
   const result = await withOutput(flags.output, [...inputs, ...paths], async (output) => {
@@ -107,7 +108,8 @@ async function survey(log: string | undefined, flags: SurveyFlags): Promise<void
   console.error(`Frame: ${printable(result.frame)}.`);
   if (savePath === undefined || !site) return;
   await save(savePath, result);
-  warnOfSurvey(site, result.anchors, { hasHeights: heights !== undefined, isMirrored: flags.mirror === true }, warn);
+  const given = { hasHeights: !!heights, isMirrored: !!flags.mirror, hadSketch: !!sketch };
+  warnOfSurvey(site, result.anchors, given, warn);
 }
 
 export function define(command: Command): void {

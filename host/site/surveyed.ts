@@ -5,6 +5,8 @@ import type { UnsurveyedSite } from "./schema.js";
 
 /** More than a rough position is off by, and less than two anchors stand apart. */
 const FAR_FROM_SKETCH_M = 1.5;
+/** A rough position's z may be off by this much against the others'. */
+const ROUGH_HEIGHT_M = 0.5;
 const AXES = ["xM", "yM", "zM"] as const;
 
 /** Turns y round, about the room's middle so that what was in the room stays in it. */
@@ -12,21 +14,37 @@ export function mirroredIn(room: Bounds | undefined, point: Point): Point {
   return { ...point, yM: (room ? room.min.yM + room.max.yM : 0) - point.yM };
 }
 
+/**
+ * Whether a survey with no heights wrote these positions, and the heights show its frame to be tilted. Such a survey puts the
+ * first anchor at the origin, another on the x axis and a third at z = 0.
+ */
+export function isTiltedSurvey(positions: readonly Point[], heightsM: readonly number[]): boolean {
+  const atZero = (...axes: (keyof Point)[]): Point[] =>
+    positions.filter((point) => axes.every((axis) => point[axis] === 0));
+  const liftsM = positions.map(({ zM }, node) => heightsM[node] - zM);
+  return (
+    atZero(...AXES)[0] === positions[0] &&
+    atZero("yM", "zM").length >= 2 &&
+    atZero("zM").length >= 3 &&
+    atZero("zM").length < positions.length &&
+    Math.max(...liftsM) - Math.min(...liftsM) > ROUGH_HEIGHT_M
+  );
+}
+
 /** `surveyed` is in the order of the site's anchors. */
 export function warnOfSurvey(
   { anchors, room, calibration, ranging }: UnsurveyedSite,
   surveyed: readonly Point[],
-  { hasHeights, isMirrored }: { hasHeights: boolean; isMirrored: boolean },
+  { hasHeights, isMirrored, hadSketch }: Record<"hasHeights" | "isMirrored" | "hadSketch", boolean>,
   warn: Warn,
 ): void {
   const sketch = anchors.flatMap(({ position }) => position ?? []);
-  const hadSketch = sketch.length === anchors.length;
   if (!hadSketch && !hasHeights) {
     const message =
       "with no heights, z need not point up, so do not fly on these positions; survey again with --heights";
     warn({ code: "survey-not-level", message });
   }
-  if (!hadSketch && sketch.length > 0) {
+  if (sketch.length > 0 && sketch.length < anchors.length) {
     const message =
       "only some anchors had positions, so the origin and the axes are new; give all a rough one to keep them";
     warn({ code: "survey-new-frame", message });

@@ -117,6 +117,19 @@ describe("survey --save", () => {
     expect(await survey("--room", "8x6x3")).toMatch(/warning: anchor .* from where the file had it/);
   });
 
+  it("chooses the axes afresh when heights follow a survey that had none", async () => {
+    const path = await init("--anchors", 8, "--tags", 1);
+    await runHere("survey", log(), "--site", path, "--save");
+    expect((await runHere("survey", log(), "--site", path, ...HEIGHTS, "--save")).stderr).not.toContain("warning");
+    expect(await worstErrorM(path, 1)).toBeLessThan(0.05);
+  });
+
+  it("warns that four anchors cannot tell their delays from their positions", async () => {
+    const path = await init("--anchors", 4, "--tags", 1);
+    const { stderr } = await runHere("survey", log(), "--site", path, "--heights", "0.2,2.8,0.2,2.8");
+    expect(stderr).toMatch(/warning: these anchors are too few/);
+  });
+
   it("refuses what would spoil the site file, before it measures", async () => {
     const path = await init("--anchors", 8, "--tags", 1, "--room", "8x6x3");
     const text = readFileSync(path, "utf8");

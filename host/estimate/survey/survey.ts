@@ -12,6 +12,8 @@ const CALIBRATED_M = 0.01;
 const CLAIM_SURPRISE = 6;
 /** An anchor that is known less well than this is better placed with a tape measure. */
 const MAX_SIGMA_M = 0.3;
+/** Beyond this, unknown delays cost more than a real room's reflections do. */
+const NOTABLE_SIGMA_M = 0.1;
 /** Anchors that stand within this of a line or plane could each be on either side of it. */
 const LEAST_SPREAD_M = 0.3;
 
@@ -129,6 +131,12 @@ export function surveyAnchors(ranges: readonly Range[], options: SurveyOptions):
   }
   const vague = ids.filter((_, node) => !(sigmasM[node] <= MAX_SIGMA_M));
   if (vague.length > 0) refuse(`anchors ${vague.join(", ")} are uncertain by more than ${MAX_SIGMA_M} m; ${remedy}`);
+  if (adjusted === loose && Math.max(...sigmasM) > NOTABLE_SIGMA_M) {
+    const message =
+      "these anchors are too few to tell their antenna delays from their positions, and delays that are calibrated on these " +
+      "positions will share their error; calibrate the delays at measured positions first, or measure the positions with a tape";
+    warn({ code: "survey-unknown-delays", message });
+  }
 
   const points = sketch
     ? frameBySketch(
