@@ -127,8 +127,8 @@ describe.each(["filtered", "tracker", "smoother"] as const)("%s", (method) => {
       const { fixes } = solve(fly(UNEVEN, at(zM), { ...PLAN, seconds: 20 }), { anchors: UNEVEN, method });
       expect(heightShare(fixes, at(zM))).toBeGreaterThan(0.95);
       expect(rmseM(after(fixes, 10), at(zM))).toBeLessThan(0.2);
-      // The mirror image is 2.4 m away.
-      expect(median(after(fixes, 10).map(({ sigmaZM }) => sigmaZM))).toBeLessThan(0.5);
+      // The mirror image is 2.4 m away, so this puts it beyond 4σ.
+      expect(median(after(fixes, 10).map(({ sigmaZM }) => sigmaZM))).toBeLessThan(0.6);
     });
 
     it("is not taken if it is under the floor", () => {

@@ -17,6 +17,8 @@ import { Sides } from "./sides.js";
 const LOOK_EVERY_S = 0.25;
 const LOOK_EVERY_ROUNDS = 16;
 const LONGEST_WAIT_S = 1.5;
+/** The first looks tell the most, so this many do not wait for rounds. */
+const EAGER_LOOKS = 8;
 /** After a look that showed no second place, the next can wait for this many rounds, if they come soon. */
 const QUIET_ROUNDS = 50;
 /** The odds for the expected side: of anchors on a floor or a ceiling, and of any others. */
@@ -64,6 +66,7 @@ export class Mirror {
   #isHeld: boolean;
   #lookS = -Infinity;
   #roundsToWait = 0;
+  #looks = 0;
   #hadRival = false;
   #openSinceS = Infinity;
 
@@ -153,7 +156,7 @@ export class Mirror {
     const flipOdds = plane.isLayer ? layerOdds : this.#hadRival ? SOLID_FLIP_ODDS : Infinity;
     this.#hadRival = hasRival;
     const flips = this.#choose(odds, flipOdds, plane.elevationM(position), hasRival);
-    this.#roundsToWait = hasRival ? LOOK_EVERY_ROUNDS : QUIET_ROUNDS;
+    this.#roundsToWait = ++this.#looks < EAGER_LOOKS ? 0 : hasRival ? LOOK_EVERY_ROUNDS : QUIET_ROUNDS;
     if (!hasRival) {
       // With one place that fits, the tag may cross the plane at any time.
       this.#evidence.restart(0);
