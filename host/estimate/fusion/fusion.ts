@@ -106,7 +106,7 @@ export class Fusion {
     const { headings, ranged } = this;
     if (!headings || !this.isInStep(measurement.timeS)) return;
     for (const filter of headings.filters) filter.update(measurement, ranged.offsetM);
-    if (isCompared) this.#strain.score(headings.best.lastEvidence - ranged.filter.lastEvidence);
+    if (isCompared) this.#strain.score(headings.best.residualM, ranged.filter.residualM);
   }
 
   /** Call when the range-only method has a fix that is given out. */

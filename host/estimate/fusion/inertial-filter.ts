@@ -36,9 +36,11 @@ const START_TILT_RAD = 0.2;
 /** Half the angle between two starting headings. */
 const START_YAW_RAD = 0.5;
 /** Of an uncalibrated MEMS accelerometer. The walks are per root second. */
-const FORCE_BIAS_M_PER_S2 = 0.4;
+const FORCE_BIAS_M_PER_S2 = 0.2;
 const FORCE_BIAS_WALK = 0.002;
 const RATE_BIAS_WALK = 0.00005;
+/** An error of scale passes for a further bias, along the force that the IMU mostly feels. */
+const FORCE_SCALE = 0.04;
 /** Of a gyroscope that was zeroed at power-up, and of one that was not. An estimate past three times the first shows which. */
 const RATE_BIAS_RAD_PER_S = 0.006;
 const RAW_RATE_BIAS_RAD_PER_S = 0.05;
@@ -50,6 +52,8 @@ const LATENCY_S = 0.03;
  */
 const SHOWS_YAW_M_PER_S2 = 0.15;
 const SHOWS_YAW_S = 0.2;
+/** The degrees of freedom of the heavy-tailed errors by which filters are compared. */
+const TAIL = 4;
 
 /** What all of a tag's filters share. */
 export interface Rig {
@@ -90,6 +94,11 @@ export class InertialFilter extends BiasedState implements Derivatives {
     this.#addVariance(TURN, START_TILT_RAD ** 2, 2);
     this.#addVariance(YAW, START_YAW_RAD ** 2, 1);
     this.#addVariance(FORCE_BIAS, FORCE_BIAS_M_PER_S2 ** 2);
+    const { x, y, z } = point.copy(rig.imu.recentForce).scale(FORCE_SCALE);
+    for (const [i, a] of [x, y, z].entries()) {
+      for (const [j, b] of [x, y, z].slice(0, i + 1).entries())
+        this.state.addCovariance(FORCE_BIAS + i, FORCE_BIAS + j, a * b);
+    }
     this.#addVariance(RATE_BIAS, RATE_BIAS_RAD_PER_S ** 2);
     this.#addVariance(LATENCY, LATENCY_S ** 2, 1);
   }
@@ -176,7 +185,9 @@ export class InertialFilter extends BiasedState implements Derivatives {
       this,
     );
     this.condition(measurement, unbiasedM + this.#slowBiasM);
-    this.evidence += this.lastEvidence;
+    this.residualM += this.#slowBiasM;
+    const { innovationM, expectedM2 } = this;
+    this.evidence -= (TAIL * Math.log1p(innovationM ** 2 / (TAIL * expectedM2)) + Math.log(expectedM2)) / 2;
     this.attitude = product(turnBy(mean[TURN], mean[TURN + 1], mean[YAW]), this.attitude);
     mean.fill(0, TURN, TURN + 3);
   }

@@ -17,18 +17,17 @@ const SHORT_SIGMAS = 2.5;
 /** A range that is marked as obstructed, and is long as well, is the more suspect. */
 const OBSTRUCTED_SIGMAS = 0.7;
 
-/** The degrees of freedom of the heavy-tailed errors by which filters are compared. */
-const TAIL = 4;
-
 export abstract class BiasedState {
   readonly state: Gaussian;
   /** Is told of every linear step that the filter takes, so that it can retrace them. */
   journal: BackwardPass | undefined;
+  /** The last measurement, less what the position before it explains. */
+  residualM = 0;
   /** The derivatives of the measurement in hand. */
   protected readonly row = new SparseRow();
   /** Of the last measurement: its innovation, and the variance of that before and after the robust update's share. */
   protected innovationM = 0;
-  #expectedM2 = 0;
+  protected expectedM2 = 0;
   protected varianceM2 = 0;
   /** The time of the latest measurement. */
   protected heardS = 0;
@@ -44,11 +43,6 @@ export abstract class BiasedState {
     this.state = new Gaussian(motionStates + Math.min(anchorCount, MAX_LINKS));
     this.state.size = motionStates;
     this.#projection = new Float64Array(this.state.capacity);
-  }
-
-  /** The logarithm of how well the last measurement was foretold, less a constant. */
-  get lastEvidence(): number {
-    return -(TAIL * Math.log1p(this.innovationM ** 2 / (TAIL * this.#expectedM2)) + Math.log(this.#expectedM2)) / 2;
   }
 
   /** A link's bias is brought up to date only when it is heard, which comes to the same and is quicker. */
@@ -69,7 +63,7 @@ export abstract class BiasedState {
   protected condition(measurement: Measurement, unbiasedM: number): void {
     const { state, row, motionStates } = this;
     const projection = this.#projection;
-    let innovationM = measurement.valueM - unbiasedM;
+    let innovationM = (this.residualM = measurement.valueM - unbiasedM);
     let noiseM2 = measurement.noiseM2 ?? 0;
     for (let k = 0; k < row.length; k++) {
       if (row.states[k] < motionStates) continue;
@@ -85,7 +79,7 @@ export abstract class BiasedState {
     this.journal?.conditioned(row, projection, innovationM, varianceM2);
     state.condition(projection, innovationM, varianceM2);
     this.innovationM = innovationM;
-    this.#expectedM2 = expectedM2;
+    this.expectedM2 = expectedM2;
     this.varianceM2 = varianceM2;
     for (let k = 0; k < row.length; k++) {
       const at = row.states[k];
