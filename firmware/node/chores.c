@@ -18,14 +18,34 @@ typedef enum { CHECK_CHIP, READ_SENSORS, REPORT_HEALTH, SEND_STATUS, CHORES } Ch
 // On an air that is never quiet, a chore is done after this long anyway.
 #define PATIENCE_US (100 * US_PER_MS)
 
-// Soon after a frame, a temperature can lose its top bit, which is worth 146 degrees. No radio works this cold.
+// Soon after a frame or a wake-up, either sensor's reading can lose its top bit, which is worth 146 degrees or 0.74 V.
+// No radio works this cold.
 #define COLDEST_C (-40)
 #define HOTTEST_C 125
+// A failing supply can truly fall by as much, so such a fall is believed once it has lasted for so many readings.
+#define DOUBTFUL_FALL_V 0.5f
+#define READINGS_TO_BELIEVE 20
+// The data sheet's limit. At a start there is no earlier reading to compare with, so one below this is repeated.
+#define LEAST_SUPPLY_V 2.8f
+#define READINGS_AT_START 4
 
 static Chore next_chore;
 static uint32_t next_at_us;
 static bool is_converting;
 static uint32_t converted_at_us;
+static unsigned doubtful_falls;
+
+static bool is_plausible_c(float temperature_c) { return temperature_c > COLDEST_C && temperature_c < HOTTEST_C; }
+
+static void read_first_sensors(void) {
+  doubtful_falls = 0;
+  for (int reading = 0; reading < READINGS_AT_START; reading++) {
+    chip_start_sensors();
+    timer_wait_us(CONVERSION_US);
+    node.sensors = chip_read_sensors();
+    if (is_plausible_c(node.sensors.temperature_c) && node.sensors.supply_v >= LEAST_SUPPLY_V) return;
+  }
+}
 
 static void start_sensors(void) {
   chip_start_sensors();
@@ -37,9 +57,10 @@ static void start_sensors(void) {
 static void finish_sensors(void) {
   is_converting = false;
   const Sensors sensors = chip_read_sensors();
+  if (is_plausible_c(sensors.temperature_c)) node.sensors.temperature_c = sensors.temperature_c;
+  if (sensors.supply_v < node.sensors.supply_v - DOUBTFUL_FALL_V && ++doubtful_falls < READINGS_TO_BELIEVE) return;
+  doubtful_falls = 0;
   node.sensors.supply_v = sensors.supply_v;
-  if (sensors.temperature_c > COLDEST_C && sensors.temperature_c < HOTTEST_C)
-    node.sensors.temperature_c = sensors.temperature_c;
 }
 
 static void send_status(void) {
@@ -53,10 +74,7 @@ void chores_start_radio(void) {
   node.is_on_air = is_converting = false;
   node.radio_state = chip_start(node.settings.radio.crystal_trim);
   if (node.radio_state != RADIO_STATE_READY) return;
-  // No frame has come yet to disturb this one.
-  chip_start_sensors();
-  timer_wait_us(CONVERSION_US);
-  node.sensors = chip_read_sensors();
+  read_first_sensors();
   node.is_on_air = node_belongs_on_air();
   if (!node.is_on_air) return;
   ranging_start();

@@ -152,3 +152,30 @@ it("a temperature that has lost its top bit is neither reported nor applied, and
   expect(Math.min(...reportedC)).toBeGreaterThan(46);
   expect(Math.abs(reportedC.at(-1) - 52)).toBeLessThan(1.14);
 });
+
+// Qorvo forum 6492 read 3.26 V as 2.53 V.
+it("nor is a supply that has lost its top bit, and so 0.74 V, unless it stays that low", () => {
+  const simulation = rangingPair({ ranging: { rate_hz: 5, drift: { m_per_v: 1 } } });
+  const { radio } = simulation.hardware("1");
+  radio.faults.sensorReadingsToSpoil = 3;
+  expect(largest(errorsOf(rangesOver(simulation, 2.5)))).toBeLessThan(WRONG_RANGE_M);
+  expect(statusOf(simulation).supplyV).toBeCloseTo(3.3, 1);
+  expect(radio.faults.sensorReadingsToSpoil).toBeLessThan(2);
+  simulation.board("1").sensors.supplyV = 2.55;
+  rangesOver(simulation, 21);
+  expect(statusOf(simulation).supplyV).toBeCloseTo(2.55, 1);
+});
+
+it("a board whose first readings lose their top bits starts with true ones, also on a fast oscillator", () => {
+  const simulation = rangingPair({}, { hasHse: false, hsiError: 0.01 });
+  const board = simulation.board("1");
+  board.sensors.temperatureC = 47.5;
+  simulation.engine.setPower(board, false);
+  simulation.hardware("1").radio.faults.sensorReadingsToSpoil = 2;
+  simulation.engine.setPower(board, true);
+  rangesOver(simulation, 0.25);
+  expect(statusOf(simulation)).toMatchObject({
+    temperatureC: expect.closeTo(47, -0.5),
+    supplyV: expect.closeTo(3.3, 1),
+  });
+});

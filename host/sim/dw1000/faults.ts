@@ -18,6 +18,10 @@ export class Faults {
   powerUpS = 5e-6;
   /** This many of the next sends never happen, and raise no flag. */
   sendsToLose = 0;
+  /** A delayed send's carrier is off the crystal by this fraction. One bench found 3 ppm, on sends armed far ahead. */
+  carrierShift = 0;
+  /** In this many of the next conversions, both sensors lose their top bit. */
+  sensorReadingsToSpoil = 0;
   /** Asked about each frame that the receiver locks on to. An error that it returns takes the frame's place. */
   errorInsteadOf?: (arrival: Arrival) => ReceiveError | undefined;
   /** A good frame's stamp, and LDEDONE, come this long after its RXFCG. */

@@ -16,7 +16,7 @@ const SEQUENCE: [Register, number][] = [
 const CONVERSION_S = 2.5e-6;
 /** What Decawave's driver waits if SPI is fast. */
 const CONVERSION_AT_FAST_SPI_S = 1e-3;
-/** A user found that the temperature can lose its top bit this soon after a frame. How often is assumed. */
+/** A user found that either reading can lose its top bit this soon after a frame. How often is assumed. */
 const DISTURBED_S = 3e-3;
 const CHANCE_OF_LOST_BIT = 0.5;
 const COUNTS_PER_V = 173;
@@ -55,13 +55,15 @@ export class SensorAdc {
   }
 
   #convert(): void {
-    const { board, counts, events, random, registers } = this.parts;
+    const { board, counts, events, faults, random, registers } = this.parts;
     const { supplyV, temperatureC } = board.sensors;
     const [at3V3, at23C] = [OtpWord.ReadingAt3V3, OtpWord.ReadingAt23C].map((word) => this.otp.word(word) & 0xff);
-    registers.set(Reg.SAR_LVBAT, toByte(at3V3 + (supplyV - 3.3) * COUNTS_PER_V));
     const isDisturbed = board.silicon.hasErrata && events.nowS - this.receiver.lastFrameS < DISTURBED_S;
-    const keptBits = isDisturbed && random.uniform() < CHANCE_OF_LOST_BIT ? 0x7f : 0xff;
-    registers.set(Reg.SAR_LTEMP, toByte(at23C + (temperatureC - 23) / C_PER_COUNT) & keptBits);
+    const isSpoiled = faults.sensorReadingsToSpoil > 0;
+    if (isSpoiled) faults.sensorReadingsToSpoil--;
+    const keptBits = (): number => (isSpoiled || (isDisturbed && random.uniform() < CHANCE_OF_LOST_BIT) ? 0x7f : 0xff);
+    registers.set(Reg.SAR_LTEMP, toByte(at23C + (temperatureC - 23) / C_PER_COUNT) & keptBits());
+    registers.set(Reg.SAR_LVBAT, toByte(at3V3 + (supplyV - 3.3) * COUNTS_PER_V) & keptBits());
     this.#stepsDone = 0;
     this.#startedS = events.nowS;
     counts.sensorReadings++;
