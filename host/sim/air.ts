@@ -24,6 +24,8 @@ export interface Transmission {
   frame: Uint8Array;
   /** When the sender's radio stamps the RMARKER. */
   markerS: number;
+  /** How far its carrier is above what the sender's crystal gives, as a fraction. */
+  carrierShift?: number;
   /** Set by the sender if it stops before the frame's end. */
   abortedAtS?: number;
 }

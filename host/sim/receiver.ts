@@ -46,7 +46,7 @@ export class ReceiverModel {
 
   measure(arrival: Arrival): Measured {
     const { transmission, receiver, levelDbm, markerS } = arrival;
-    const { mode, sender } = transmission;
+    const { mode, sender, carrierShift = 0 } = transmission;
     const errorM = interpolate(this.#biasCurve(mode), levelDbm) + this.#random.gaussian(this.#stampNoiseM);
 
     const preambleCount = mode.preambleSymbols - ACQUISITION_SYMBOLS;
@@ -55,8 +55,8 @@ export class ReceiverModel {
     const power = 10 ** ((reportedDbm + offsetDb) / 10) * preambleCount ** 2;
     const firstPath = Math.sqrt(power * 10 ** ((arrival.firstPathDbm - levelDbm) / 10));
 
-    const senderLead =
-      sender.crystal.rateAt(markerS) / receiver.crystal.rateAt(markerS) - 1 + this.#random.gaussian(CLOCK_OFFSET_NOISE);
+    const crystalLead = sender.crystal.rateAt(markerS) / receiver.crystal.rateAt(markerS) - 1;
+    const senderLead = crystalLead + carrierShift + this.#random.gaussian(CLOCK_OFFSET_NOISE);
     const hzPerCount = HZ_PER_CARRIER_COUNT / (mode.dataRate === DataRate.Kbps110 ? 8 : 1);
     return {
       stampTicks: receiver.crystal.ticksAt(markerS) + errorM / METRES_PER_TICK,

@@ -3,7 +3,7 @@ import { lab } from "../../host/sim/built-in.js";
 import { score, withFirmware } from "../../tools/bench/run.js";
 import { earlyArmingImage, GAINS, MOVE_LIMIT_M, moveFromFirstToLastM } from "../../tools/bench/silicon.js";
 import { rangesOver } from "../sim/support.js";
-import { rangingPair, ROUND_S, statusOf } from "./field-support.js";
+import { expectRangeWithin, rangingPair, ROUND_S, statusOf } from "./field-support.js";
 import { lossesIn } from "./support.js";
 
 it.each([
@@ -30,10 +30,12 @@ it("the room's positions are good to 5 cm", () => {
   expect(withFirmware(lab(6, 1), (simulation) => score(simulation, 0.5).rmseM)).toBeLessThan(0.05);
 });
 
+// The bench could not tell the radio's share of its 35 µs from its computer's.
 it("a radio that needs longer to power up than was measured gets it, at the cost of a few sends", () => {
   const simulation = rangingPair();
-  simulation.hardware("1").radio.faults.powerUpS = 15e-6;
-  rangesOver(simulation, 5 * ROUND_S);
+  simulation.hardware("1").radio.faults.powerUpS = 35e-6;
+  rangesOver(simulation, 10 * ROUND_S);
+  expectRangeWithin(simulation, 1);
   expect(rangesOver(simulation, 5 * ROUND_S)).toHaveLength(5);
-  expect(lossesIn(statusOf(simulation))).toEqual({ stuckSends: 2 });
+  expect(lossesIn(statusOf(simulation))).toEqual({ stuckSends: 4 });
 });

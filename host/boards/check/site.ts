@@ -89,7 +89,7 @@ export function judgeAllPlaces({ settings, watch }: Evidence): Finding[] {
   if (familyOf(settings) !== Family.TwoWay || settings.schedule.anchorsPerPoll === 1)
     return [skipped("it applies only to two-way rounds in which several anchors answer one Poll")];
   if (!watch) return [skipped("the board on USB passes on no ranges", "check through the listener")];
-  return judgePlaces(watch.surveyRanges, anchorIdsIn(settings));
+  return judgePlaces(watch.surveyRanges, anchorIdsIn(settings), settings.schedule.singleSided !== 0);
 }
 
 /** If `placeMatters`, each anchor's ranges are off alike, as they are with an unknown antenna delay. */

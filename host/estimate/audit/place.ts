@@ -46,7 +46,7 @@ function asymmetriesOf(ranges: readonly Range[]): Asymmetry[] {
 }
 
 /** `ranges` are a survey's, and `anchorIds` in the order in which they answer. */
-export function judgePlaces(ranges: readonly Range[], anchorIds: readonly string[]): Finding[] {
+export function judgePlaces(ranges: readonly Range[], anchorIds: readonly string[], isSingleSided: boolean): Finding[] {
   const on = findingsOn("place", "the anchors");
   const asymmetries = asymmetriesOf(ranges);
   const anchors = anchorIds
@@ -79,8 +79,9 @@ export function judgePlaces(ranges: readonly Range[], anchorIds: readonly string
     .map((id) => findingsOn("place", `anchor ${id}`).skipped("it did not range with another anchor both ways"));
   if (spreadM > LIMIT_M + doubtM) {
     const message = `a distance is ${spread} shorter with anchor ${low.id} answering in its place than with anchor ${high.id} in its own`;
-    const remedy =
-      'flash every board with "uwbloc node flash"; if it stays, set ranging.round to pairwise, and report it as a bug';
+    // A single-sided range also takes any error of the carrier's frequency, times its wait.
+    const change = isSingleSided ? "ranging.scheme to double-sided" : "ranging.round to pairwise";
+    const remedy = `flash every board with "uwbloc node flash"; if it stays, set ${change}, and report it as a bug`;
     return [on.fail(message, remedy, figures), ...untested];
   }
   if (doubtM > MOST_DOUBT_M) return [on.skipped(`the ranges are too few or too noisy to show less than ${doubt}`)];

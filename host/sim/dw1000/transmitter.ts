@@ -110,12 +110,12 @@ export class Transmitter {
     this.#timeline.at(fromS + ABORT_WITHIN_S, () => fault(`${what} was left pending, not aborted with TRXOFF`));
   }
 
-  #launch({ mode, isAudible, onSent }: Send, frame: Uint8Array, rawTicks: number, markerS: number): void {
-    const { board, counts, registers, status, world } = this.parts;
+  #launch({ mode, isDelayed, isAudible, onSent }: Send, frame: Uint8Array, rawTicks: number, markerS: number): void {
+    const { board, counts, faults, registers, status, world } = this.parts;
     this.state = "sending";
     status.clear(TRANSMIT_FLAGS);
     status.raise(Flag.TXFRB);
-    this.#onAir = { sender: board, mode, frame, markerS };
+    this.#onAir = { sender: board, mode, frame, markerS, carrierShift: isDelayed ? faults.carrierShift : 0 };
     if (isAudible) world.air.transmit(this.#onAir);
     const endS = markerS + afterMarkerS(mode, frame.length);
     this.#timeline.at(endS, () => {
