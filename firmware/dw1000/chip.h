@@ -18,7 +18,7 @@ bool chip_is_as_left(void);
 typedef struct {
   float temperature_c, supply_v;
 } Sensors;
-// The manual asks for 2.5 us, but Decawave's driver waits 1 ms when SPI is fast. The internal oscillator may be 1 % fast.
+// The manual asks for 2.5 us, but Decawave's driver waits 1 ms when SPI is fast. Our clock may be 1 % fast.
 #define CONVERSION_US 1020
 void chip_start_sensors(void);
 // Call at least CONVERSION_US after that.
