@@ -75,9 +75,9 @@ function parseImu(row: Row, timeS: number, tag: string): ImuSample | undefined {
   return { sensor: "imu", timeS, tag, axMPerS2, ayMPerS2, azMPerS2, gxRadPerS, gyRadPerS, gzRadPerS };
 }
 
-/** A rangefinder that hears no echo leaves its cell empty. */
+/** A rangefinder that hears no echo leaves its cell empty, or writes infinity. */
 function parseAltitude(row: Row, timeS: number, tag: string): AltitudeSample | undefined {
-  const zM = row.optionalNumber(HEIGHT);
+  const zM = row.isInfinite(HEIGHT) ? undefined : row.optionalNumber(HEIGHT);
   return zM === undefined ? undefined : { sensor: "altitude", timeS, tag, zM };
 }
 

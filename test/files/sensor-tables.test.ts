@@ -45,7 +45,7 @@ describe("an IMU table", () => {
 });
 
 it("an altitude table may be in other units, and lack readings", async () => {
-  const samples = await all(readAltitude(scratch("z.csv", "time_s,tag,height_mm\n1,7,1500\n2,7,\n3,7,nan\n")));
+  const samples = await all(readAltitude(scratch("z.csv", "time_s,tag,height_mm\n1,7,1500\n2,7,\n3,7,nan\n4,7,inf\n")));
   expect(samples).toEqual([{ sensor: "altitude", timeS: 1, tag: "7", zM: 1.5 }]);
 });
 

@@ -63,6 +63,11 @@ export class Row {
     return this.ids(column).parse(this.cells[this.#field(column).index]);
   }
 
+  /** As a sensor writes a reading that is beyond its reach. */
+  isInfinite(column: Column): boolean {
+    return /^[-+]?inf(?:inity)?$/i.test(this.cells[this.#field(column).index]);
+  }
+
   number(column: Column): number {
     const field = this.#field(column);
     const value = this.#parse(field);
