@@ -113,7 +113,7 @@ async function setup(flags: SetupFlags): Promise<void> {
   }
   const next =
     familyOfSite(site) === Family.TwoWay
-      ? 'mount the anchors, and run "uwbloc survey"'
+      ? 'mount the anchors, and run "uwbloc survey" with --site, --heights and --save'
       : 'mount the boards, and run "uwbloc track"';
   console.error(`Set up ${counted(pile.length, "board")}. Next, ${next}.`);
 }

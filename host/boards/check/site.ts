@@ -99,7 +99,10 @@ export function judgeLayout({ site, watch, rallied, uncalibrated }: Evidence, pl
   if (!site) return skip("none was given", "add --site");
   const anchors = site.anchors.flatMap(({ id, position }) => (position ? [{ id, ...position }] : []));
   if (anchors.length < 2)
-    return skip("it has no two anchors with positions", site.anchors.length > 1 ? 'run "uwbloc survey"' : undefined);
+    return skip(
+      "it has no two anchors with positions",
+      site.anchors.length > 1 ? 'run "uwbloc survey" with --save' : undefined,
+    );
   // A flight's corrections are for ranges to a tag.
   const calibration = { delays: site.calibration.delays, bias: site.calibration.bias };
   const corrector = new RangeCorrector({ anchors: [], calibration, setDelayTicks: setDelayTicksOf(site) });
