@@ -32,7 +32,7 @@ export interface Ellipsoid {
 export interface Label {
   at: Xyz;
   text: string;
-  /** Classes in style.css. */
+  /** Classes in labels.css. */
   kind: string;
   colour?: string;
   /** Where texts would overlap, the lowest rank is shown. */

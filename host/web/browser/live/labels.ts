@@ -5,7 +5,7 @@ import { setText } from "./widgets.js";
 
 type Area = [left: number, top: number, right: number, bottom: number];
 
-/** These three follow style.css. */
+/** These three follow labels.css. */
 const FONT = "600 12px system-ui, sans-serif";
 const TEXT_PX = { height: 17, padding: 8, most: 168 };
 const MARK_PX = 5;

@@ -1,6 +1,9 @@
 /** Puts the live page together. */
 import "../shared/theme.css";
 import "./style.css";
+import "./labels.css";
+import "./nodes.css";
+import "./screens.css";
 import {
   type Control,
   type Details,
