@@ -73,7 +73,7 @@ export function addSolveOptions(command: Command): Command {
     .option("--2d", "solve x and y only")
     .option("--height <metres>", "the tags' known z; implies --2d", parseNumber)
     .addOption(
-      new Option("--side <side>", "where the tags are, if the anchors lie in one plane").choices(["below", "above"]),
+      new Option("--side <side>", "where the tags are, if the anchors are near one plane").choices(["below", "above"]),
     )
     .option("--relative", "the nodes range with each other; any anchors are nodes whose positions are known");
 }

@@ -47,6 +47,10 @@ function whyNoFix(site: Site, shape: Shape): Warning | undefined {
     code: "too-few-anchors",
     message: `no 3D fix is possible: it takes ${ANCHORS_FOR_FIX} anchors, and ${lack}`,
   });
+  if (count === 3 && !shape.isLine && site.side) {
+    const message = "three anchors and a side give a 3D fix, but nothing can check it, or plan its error; add 1 more";
+    return { code: "too-few-anchors", message };
+  }
   if (count < ANCHORS_FOR_FIX) {
     const inTwoD = count === 3 && !shape.isLine ? ", or give `solve` and `track` the tags' --height for 2D" : "";
     return tooFew(`the site has ${count}; add ${ANCHORS_FOR_FIX - count} more${inTwoD}`);
