@@ -26,7 +26,7 @@ async function compareFiles(paths: string[], flags: EvalFlags, warn: Warn): Prom
   const files: ComparedFile[] = [];
   for (const path of paths) {
     const name = inputName(path);
-    const positions = await readPositions(path, warn);
+    const positions = await readPositions(path, warn, { isEstimate: true });
     const named = (message: string): string => (paths.length > 1 ? `${name}: ${message}` : message);
     const warnOfFile: Warn = (warning) => warn({ ...warning, message: named(warning.message) });
     announce(`Comparing ${name} with the truth`);

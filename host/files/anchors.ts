@@ -56,13 +56,22 @@ const LOOSE_COLUMNS = [
   [X, Y],
 ];
 
-/** Whatever it is called, a filled first column in front of the coordinates holds the ids. */
-function withFirstAsId(columns: Column[], line: string, firstRow: string): Column[] {
+/**
+ * Whatever it is called, a filled first column in front of the coordinates holds the ids. Failing that, so does a named
+ * column with a different word or whole number in each row. A wrong guess gives unknown anchors, and no wrong positions.
+ */
+function withSpareAsId(columns: Column[], line: string, below: string[]): Column[] {
   const { labels, fields, separator } = matchHeader(line, columns);
-  const isTaken = fields.some(({ index, column }) => index === 0 || column.quantity === "id");
-  return isTaken || !splitCells(firstRow, separator)?.[0]
-    ? columns
-    : [{ ...ID, aliases: [simplify(labels[0])] }, ...columns];
+  if (fields.some(({ column }) => column.quantity === "id")) return columns;
+  const rows = below.map((row) => splitCells(row, separator) ?? []).filter((cells) => cells.some(Boolean));
+  const holdsIds = (at: number): boolean =>
+    at === 0
+      ? Boolean(rows[0]?.[0])
+      : new Set(rows.map((cells) => cells[at]).filter((cell = "") => /^[\w:]+$/.test(cell))).size === rows.length;
+  const spare = labels.filter((_, at) => !fields.some(({ index }) => index === at) && holdsIds(at)).map(simplify);
+  // Pandas writes its row numbers first, with no name.
+  const [label] = spare[0] === "" && spare.length > 1 ? spare.slice(1) : spare;
+  return label === undefined ? columns : [{ ...ID, aliases: [label] }, ...columns];
 }
 
 function findLayout(head: Buffer, isWhole: boolean): AnchorsLayout | undefined {
@@ -72,7 +81,7 @@ function findLayout(head: Buffer, isWhole: boolean): AnchorsLayout | undefined {
   if (whole >= 0) return { columns: [ID, X, Y, Z] };
   const layouts = (isWhole ? candidates : []).flatMap((line, at) => {
     const columns = LOOSE_COLUMNS.find((columns) => matchHeader(line, columns).missing.length === 0);
-    return columns ? { columns: withFirstAsId(columns, line, lines[at + 1] ?? ""), headerLine: at + 1 } : [];
+    return columns ? { columns: withSpareAsId(columns, line, lines.slice(at + 1)), headerLine: at + 1 } : [];
   });
   // A title may name x and y too. With no data under any such line, the reader says what is wrong with the rows.
   return layouts.find(({ columns, headerLine }) => matchHeaderOfData(lines, headerLine - 1, columns)) ?? layouts[0];
@@ -94,6 +103,8 @@ export async function readAnchors(
       throw new RowMistake("there is no column z_m; add the anchors' heights, or solve in their plane with --2d");
     if (!z) row.warn("no-z-column", "there is no z column, so every anchor is taken to be at z = 0");
     if (!id) row.warn("no-id-column", "there is no anchor column, so the rows are anchors 0, 1, 2 and so on");
+    if (id && id !== ID && id !== OTHER_ID && id.aliases[0])
+      row.warn("assumed-columns", `reading ${quote(id.aliases[0])} as anchor`);
     const anchor = {
       id: id ? row.id(id) : `${ids.size}`,
       xM: row.number(X),

@@ -38,21 +38,46 @@ export class TimeOrder {
 const SUSPECT_STEP = 10;
 const STEPS_TO_JUDGE = 5;
 
-/** Refuses a log whose times name no unit and rise in large whole steps from the start, as milliseconds do. */
+/** The years 2000 to 2099 as Excel and MATLAB count days. */
+const DAY_COUNTS = [
+  [36_526, 73_051],
+  [730_486, 767_011],
+];
+/** In days this is 8.6 s, and in seconds it is less than a range takes. */
+const MAX_DAY_STEP = 1e-4;
+/** More than a round has, since a logger may stamp one round's ranges microseconds apart. */
+const DAY_STEPS_TO_JUDGE = 20;
+
+/** Refuses times with no unit that rise from the start in large whole steps, as milliseconds do, or as a count of days does. */
 export class TimeUnitCheck {
   #lastS = NaN;
   #steps = 0;
+  #mayBeDays = true;
+  #mayBeCounts = true;
+  #isSettled = false;
 
-  constructor(private readonly column: Column) {}
+  constructor(
+    private readonly column: Column,
+    private readonly where = "in the header or with --columns",
+  ) {}
 
   check(row: Row, timeS: number): void {
-    if (this.#steps >= STEPS_TO_JUDGE || timeS === this.#lastS) return;
+    if (this.#isSettled || timeS === this.#lastS) return;
     const stepS = timeS - this.#lastS;
     this.#lastS = timeS;
-    if (row.hasUnit(this.column) || !Number.isInteger(timeS) || stepS < SUSPECT_STEP) this.#steps = STEPS_TO_JUDGE;
-    else if (++this.#steps === STEPS_TO_JUDGE) {
+    const isDay = DAY_COUNTS.some(([first, last]) => timeS >= first && timeS < last);
+    this.#mayBeDays &&= isDay && !(Math.abs(stepS) > MAX_DAY_STEP);
+    this.#mayBeCounts &&= Number.isInteger(timeS) && !(stepS < SUSPECT_STEP);
+    this.#isSettled = row.hasUnit(this.column) || !(this.#mayBeDays || this.#mayBeCounts);
+    if (this.#isSettled) return;
+    if (++this.#steps === DAY_STEPS_TO_JUDGE) {
       throw new RowMistake(
-        `times ${stepS} apart are unlikely to be seconds; name the column time_ms, time_us or time_s, in the header or with --columns`,
+        "these times seem to count days, as Excel's and MATLAB's dates do; multiply them by 86400, or name the column time_s if they are seconds",
+      );
+    }
+    if (this.#mayBeCounts && this.#steps === STEPS_TO_JUDGE) {
+      throw new RowMistake(
+        `times ${stepS} apart are unlikely to be seconds; name the column time_ms, time_us or time_s, ${this.where}`,
       );
     }
   }

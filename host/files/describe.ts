@@ -54,6 +54,7 @@ export function describeForeign(head: Buffer, hasHeader = false): string | undef
   if (controls.length > 2 && controls.length > BINARY_SHARE * text.length) return "is a binary file of an unknown kind";
   const has = (pattern: RegExp): boolean => lines.some((line) => pattern.test(line));
   if (/^\s*(?:\{\s*(?:["']|$)|\[\s*(?:[{["]|$))/.test(lines[0] ?? "x")) return `is JSON; ${showFirstLine(head)}`;
+  if (has(/^rosbag2_bagfile_information:/)) return "only describes a ROS 2 bag; give the folder that holds it";
   if (has(/^anchors:/)) return `looks like a site file, which goes with --site; ${showFirstLine(head)}`;
   if (!hasHeader && has(/(?<![a-z])lat(?:itude)?(?![a-z])/i) && has(/(?<![a-z])(?:lon|lng|long|longitude)(?![a-z])/i)) {
     return `holds latitude and longitude, which must first be turned into metres east and north of a point nearby; ${showFirstLine(head)}`;

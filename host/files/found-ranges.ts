@@ -1,11 +1,15 @@
 /** From the ranges that were found in a message to those that a solver takes. */
 import type { Anchor, Range, Warn } from "../base/types.js";
 import { AnchorNames } from "./anchor-names.js";
+import { MAX_IDS } from "./limits.js";
 import type { FoundRange } from "./message-ranges.js";
 import { RangeUnitCheck } from "./range-unit.js";
 import { lengthUnitsPerMetre } from "./table/header.js";
 import { IdColumn } from "./table/ids.js";
 import { quote } from "./table/mistake.js";
+
+/** By chance, a range in centimetres is a whole number of metres this many times running once in 10¹⁰. */
+const LISTS_TO_JUDGE = 5;
 
 /** Gives what `findRanges` found the user's names for the anchors, and turns it into metres. */
 export class FoundRanges {
@@ -16,6 +20,8 @@ export class FoundRanges {
   readonly #ids = new Map<string | number, string | undefined>();
   readonly #unitsPerMetre?: number;
   readonly #saidCodes = new Set<string>();
+  readonly #spareIds = new Map<string, string>();
+  readonly #firstLists: (readonly FoundRange[])[] = [];
 
   constructor(
     private readonly name: string,
@@ -37,6 +43,7 @@ export class FoundRanges {
     const ranges: Range[] = [];
     if (found.some(({ isUnpaired }) => isUnpaired))
       this.say("unpaired-ranges", "lists with more or fewer ranges than ids are left out");
+    this.#doubt(found);
     for (const { anchor: printed = 0, value, unitsPerMetre = this.#unitsPerMetre } of found) {
       // Drivers fill the place of an anchor that did not answer with 0, -1, NaN or infinity.
       if (!(value > 0 && value < Infinity) || (!unitsPerMetre && !this.unitCheck.admits(value, source))) continue;
@@ -48,6 +55,30 @@ export class FoundRanges {
     }
     if (found.length > 1 && ranges.length > 0) ranges[ranges.length - 1].endsRound = true;
     return ranges;
+  }
+
+  /** Warns of the signs that a message holds ids where they were not looked for. */
+  #doubt(found: readonly FoundRange[]): void {
+    for (const { spareId, tag, anchor } of this.#saidCodes.has("unread-ids") ? [] : found) {
+      if (!spareId || this.#spareIds.size >= MAX_IDS) continue;
+      const link = `${tag} ${anchor}`;
+      if (!this.#spareIds.has(link)) this.#spareIds.set(link, spareId.id);
+      if (this.#spareIds.get(link) === spareId.id) continue;
+      this.say(
+        "unread-ids",
+        `ranges that differ in ${spareId.field} are taken to be between the same two nodes; if that is a node's id, name it with --tag-field or --anchor-field`,
+      );
+    }
+    const lists = this.#firstLists;
+    if (lists.length >= LISTS_TO_JUDGE || typeof found[0]?.anchor !== "number" || lists.push(found) < LISTS_TO_JUDGE)
+      return;
+    const isWhole = (at: number): boolean => lists.every((list) => Number.isInteger(list[at]?.value));
+    const at = found.findIndex((_, at) => isWhole(at) && lists.some((list) => list[at].value > 0));
+    if (at < 0 || found.every((_, at) => isWhole(at))) return;
+    this.say(
+      "unread-ids",
+      `entry ${at + 1} of the first lists is always a whole number, but is taken as a range; if it is an id or a count, the positions are wrong`,
+    );
   }
 
   #idOf(printed: string | number): string | undefined {

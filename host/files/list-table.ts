@@ -2,17 +2,11 @@
 import type { Anchor, Range, Warn } from "../base/types.js";
 import { DEFAULT_TAG, OPTIONAL_TIME, TimeOrder, TimeUnitCheck } from "./columns.js";
 import { isNumeric } from "./describe.js";
+import { isAnchorName, isRangeName } from "./field-names.js";
 import { byTag, FoundRanges } from "./found-ranges.js";
 import type { Input } from "./input.js";
 import { MAX_ID_LENGTH } from "./limits.js";
-import {
-  type FieldChoice,
-  type Fields,
-  findRanges,
-  type FoundRange,
-  isAnchorName,
-  isRangeName,
-} from "./message-ranges.js";
+import { type FieldChoice, type Fields, findRanges, type FoundRange } from "./message-ranges.js";
 import { SteadyRate } from "./steady-rate.js";
 import { type Separator, SEPARATORS, splitCells, splitEveryWay } from "./table/cells.js";
 import { type Column, simplify } from "./table/header.js";
@@ -38,11 +32,17 @@ export interface ListLayout {
 }
 
 const LIST = /^(?:array\('\w', *|array\()?[[(](.*?)[\])]+$/s;
+/** An id and its range, in a list of tuples or in a dictionary. */
+const PAIR = /[[(]\s*["']?(\w+)["']?,\s*([-+\w.]+)\s*[\])]|["']?(?<![\w.])(\w+)["']?:\s*([-+\w.]+)/g;
+/** NumPy 2 prints a number in a list with its type. */
+const NUMPY_SCALAR = /\bnp\.\w{1,12}\(([^()]{0,64})\)/g;
 /** Not a unit in brackets. */
-const FILLED_LIST = /^(?:array)?[[(](?:.*\d|\w+:)/;
+const FILLED_LIST = /^(?:array)?[[({](?:.*\d|\w+:)/;
 const NO_RANGE = /^(?:-|[-+]?(?:nan|inf|infinity)|none|null)$/i;
 /** A list may be empty until the anchors answer. */
 const LINES_TO_TRY = 100;
+
+const isRange = (value: string): boolean => NO_RANGE.test(value) || (isNumeric(value) && !Number.isNaN(Number(value)));
 
 function slotOf(label: string): Slot {
   // An index stands behind the name, bare or after a mark: dis_arr0, dis_arr_0, dis_arr.0, dis_arr[0], nodes0.id.
@@ -62,9 +62,19 @@ function slotsOf(labels: string[]): Slot[] {
   );
 }
 
+/** `[(1, 2.5), (2, 3.1)]` or `{'A1': 2.5}`, as a list of entries. */
+function parsePairs(cell: string): Fields[] | undefined {
+  if (!/^(?:\{|[[(]\s*[[(])/.test(cell) || !/^[[({][\s,]*[\])}]$/.test(cell.replace(PAIR, ""))) return undefined;
+  const pairs = [...cell.matchAll(PAIR)].map(([, id, range, key, value]) => ({ id: id ?? key, range: range ?? value }));
+  return pairs.every(({ range }) => isRange(range)) ? pairs : undefined;
+}
+
 /** A list of numbers or words as Python prints it, or of messages as ROS does: `[id: 1\ndis: 2.5, id: 2…]`. */
-function parseCell(cell: string): unknown {
-  const items = LIST.exec(cell)?.[1].trim();
+function parseCell(cell: string, name: string): unknown {
+  const plain = cell.replace(NUMPY_SCALAR, "$1");
+  const pairs = isRangeName(name) ? parsePairs(plain) : undefined;
+  if (pairs) return pairs;
+  const items = LIST.exec(plain)?.[1].trim();
   if (items === undefined) return /^-?\d+,\d+$/.test(cell) ? cell.replace(",", ".") : cell;
   const unquote = (item: string): string => item.trim().replace(/^["']|["']$|(?<=\d)L$/g, "");
   if (!/^\w+:/.test(items))
@@ -100,7 +110,7 @@ function resize(slots: Slot[], cellCount: number): Slot[] | undefined {
 function toMessage(slots: Slot[], cells: readonly string[]): Fields {
   const fields: Fields = Object.create(null);
   for (const [at, { name, index, member }] of slots.entries()) {
-    const value = parseCell(cells[at] ?? "");
+    const value = parseCell(cells[at] ?? "", member ?? name);
     if (index === undefined) fields[name] ??= value;
     else {
       const list = (fields[name] = Array.isArray(fields[name]) ? fields[name] : []) as unknown[];
@@ -180,10 +190,10 @@ export async function* readListTable(
   function checkNumbers(rowSlots: Slot[], row: Row): void {
     for (const [at, slot] of rowSlots.entries()) {
       const cell = row.cells[at] ?? "";
-      const values = isRangeSlot(slot) ? [parseCell(cell)].flat().filter((value) => typeof value === "string") : [];
-      const isBad = (value: string): boolean =>
-        !NO_RANGE.test(value) && !(isNumeric(value) && !Number.isNaN(Number(value)));
-      if (values.some(isBad))
+      const values = isRangeSlot(slot)
+        ? [parseCell(cell, slot.member ?? slot.name)].flat().filter((value) => typeof value === "string")
+        : [];
+      if (!values.every(isRange))
         throw new RowMistake(`${slot.member ?? slot.name} ${quote(cell)} is not a number, nor a list of numbers`);
     }
   }

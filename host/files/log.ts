@@ -7,7 +7,7 @@ import { AnchorNames } from "./anchor-names.js";
 import { openUnlessBag } from "./bag/kind.js";
 import type { BagChoice } from "./bag/ranges.js";
 import { looksLikeCapture, readCapture } from "./capture.js";
-import { TIME } from "./columns.js";
+import { TIME, X, Y } from "./columns.js";
 import { countDataColumns, describeForeign, firstLines, isNumeric, showFirstLine } from "./describe.js";
 import { closeInput, peek, type Input, inputName } from "./input.js";
 import { DWM1001_POSITION } from "./kits/dwm1001.js";
@@ -172,6 +172,14 @@ function explain(head: Buffer, { labels }: LogOptions): string | undefined {
   const kit = lines.map(parseKitLine).find(Boolean)?.kit;
   if (kit) return `looks like ${kit.name} output, but has no whole line of it; ${showFirstLine(head)}; see ${GUIDE}`;
   const first = firstLines(head);
+  const isOnlyPlaces = (line: string): boolean =>
+    matchHeader(line, [X, Y]).missing.length === 0 &&
+    !splitEveryWay(line)
+      .flat()
+      .some((label) => /range|dis|diff/i.test(label));
+  if (isOnlyPlaces(first[0] ?? "")) {
+    return `holds coordinates, as anchors, positions and truth do, and no column that is named as a range; ${showFirstLine(head)}. If it has ranges too, name the columns in order with --columns`;
+  }
   const count = countDataColumns(first);
   if (count > 0 && countDataColumns(first.slice(0, 1)) === count) {
     return (

@@ -1,8 +1,6 @@
 /** Finds the ranges in a ROS message, or in a table's row of one, by the names of its fields. */
 import { withoutDecimals } from "./anchor-names.js";
-import { MAX_IDS } from "./limits.js";
-import { lengthUnitsPerMetre, simplify } from "./table/header.js";
-import { withoutSourceWords } from "./table/prefixes.js";
+import { isRangeName, meaningOf, OTHER_END, type Role } from "./field-names.js";
 
 export type Fields = Record<string, unknown>;
 
@@ -23,65 +21,34 @@ export interface FoundRange {
   field: string;
   /** It stands for a list of ranges that is longer or shorter than its list of ids. */
   isUnpaired?: boolean;
+  /** That of the header beside it, for a range with no id. */
+  frame?: string;
+  /** An id beside it that was taken for neither end. */
+  spareId?: { field: string; id: string };
 }
 
-const RANGE = /^(?:(?:anchor)?(?:ranges?|distances?|dists?|dis)(?:arr|array|list|values?|fromtag)?)(m|cm|mm)?$/;
-const ID = "(?:ids?|addr|address|addresses|names?)";
-/** The earlier name wins. */
-const ANCHOR = [
-  `(?:anchor|anc|beacon)(?:${ID}|s)?`,
-  `(?:responder|destination|dest|remote|to|target|neighbou?r)${ID}?`,
-].map((name) => new RegExp(`^${name}$`));
-const TAG = [`tag${ID}?`, `(?:requester|initiator|from)${ID}?|(?:source|src)${ID}`].map(
-  (name) => new RegExp(`^(?:${name})$`),
-);
-/** Of the anchor or of the tag, by where it stands. */
-const PLAIN_ID = [new RegExp(`^(?:node|device|module|mac|u)?${ID}$|^mac$`)];
-const VALID = /^(?:is)?valid$/;
 /** LinkTrack's roles. Its frames list the nodes that were heard, whichever of the two sent them. */
 const [ANCHOR_ROLE, TAG_ROLE] = [1, 2];
-
-/** What a field's name says of it. A rank is the place of the pattern that it fits, or -1. */
-interface Meaning {
-  isRange: boolean;
-  unitsPerMetre?: number;
-  ranks: Record<keyof typeof PATTERNS, number>;
-}
-
-const PATTERNS = { anchor: ANCHOR, tag: TAG, id: PLAIN_ID, valid: [VALID] };
-/** Every message of a topic has the same names. */
-const meanings = new Map<string, Meaning>();
-
-function meaningOf(key: string): Meaning {
-  let meaning = meanings.get(key);
-  if (meaning) return meaning;
-  const words = withoutSourceWords(key);
-  const name = words.join("") || simplify(key);
-  const [anchor, tag, id, valid] = Object.values(PATTERNS).map((patterns) =>
-    patterns.findIndex((pattern) => pattern.test(name)),
-  );
-  const unitsPerMetre = lengthUnitsPerMetre(words.slice(1).at(-1) ?? "");
-  meaning = { isRange: RANGE.test(name), unitsPerMetre, ranks: { anchor, tag, id, valid } };
-  if (meanings.size < MAX_IDS) meanings.set(key, meaning);
-  return meaning;
-}
-
-export const isRangeName = (key: string): boolean => meaningOf(key).isRange;
-export const isAnchorName = (key: string): boolean => meaningOf(key).ranks.anchor >= 0 || meaningOf(key).ranks.id >= 0;
 
 const asList = (value: unknown): ArrayLike<unknown> | undefined =>
   Array.isArray(value) || ArrayBuffer.isView(value) ? (value as ArrayLike<unknown>) : undefined;
 export const isFields = (value: unknown): value is Fields =>
   typeof value === "object" && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
 const isFalse = (flag: unknown): boolean => flag !== undefined && /^(?:false|0)$/i.test(`${flag}`);
-const asId = (value: unknown): string | undefined =>
-  value === undefined || value === "" || typeof value === "object" ? undefined : withoutDecimals(`${value}`);
+
+/** A node may be a message of its own, with its id inside. */
+function asId(value: unknown): string | undefined {
+  if (isFields(value)) return asId(value[Object.keys(value).find((key) => meaningOf(key).ranks.id >= 0) ?? "data"]);
+  return value === undefined || value === "" || typeof value === "object" ? undefined : withoutDecimals(`${value}`);
+}
 
 /** What the fields around a range have said of it. */
 interface Context {
   path: string;
   tag?: string;
   anchor?: string;
+  /** The fields are those of one entry in a list. */
+  isEntry?: boolean;
   /** The plain ids on the way down, the innermost last. */
   nodes: { id: string; role: number }[];
 }
@@ -98,22 +65,27 @@ function pair({ tag, anchor, nodes }: Context): Pick<FoundRange, "tag" | "anchor
 function search(fields: Fields, choice: FieldChoice, outer: Context): FoundRange[] {
   const keys = Object.keys(fields);
   const isChosen = (key: string, name: string): boolean => `.${outer.path}${key}`.endsWith(`.${name}`);
-  function named(kind: keyof typeof PATTERNS, chosen?: string): unknown {
+  /** Empty if there is none. */
+  function keyOf(kind: Role, chosen?: string): string {
     let [best, bestRank] = ["", Infinity];
     for (const key of keys) {
       const rank = chosen ? (isChosen(key, chosen) ? 0 : -1) : meaningOf(key).ranks[kind];
       if (rank >= 0 && rank < bestRank) [best, bestRank] = [key, rank];
     }
-    return bestRank < Infinity ? fields[best] : undefined;
+    return best;
   }
   // Fraunhofer's RTLS flares repeat an old range beside their count of time-outs, and flag it with `ra`.
-  const valid = named("valid") ?? ("toc" in fields ? fields.ra : undefined);
+  const valid = fields[keyOf("valid")] ?? ("toc" in fields ? fields.ra : undefined);
   if (!asList(valid) && isFalse(valid)) return [];
-  const [anchors, plain] = [named("anchor", choice.anchorField), named("id")];
-  const [anchor, id] = [asId(anchors), asId(plain)];
+  const [anchorKey, tagKey] = [keyOf("anchor", choice.anchorField), keyOf("tag", choice.tagField)];
+  const idKeys = keys.filter((key) => meaningOf(key).isIdLike && key !== anchorKey && key !== tagKey);
+  // An id of any name says more of an entry than its place does, as lists leave out the anchors that did not answer.
+  const plainKey = keyOf("id") || (outer.isEntry && idKeys.length === 1 ? idKeys[0] : "");
+  const [anchor, id] = [asId(fields[anchorKey]), asId(fields[plainKey])];
+  const isOwnId = outer.path === "" && anchor !== undefined && meaningOf(anchorKey).ranks.anchor === OTHER_END;
   const context: Context = {
     path: outer.path,
-    tag: asId(named("tag", choice.tagField)) ?? outer.tag,
+    tag: asId(fields[tagKey]) ?? outer.tag ?? (isOwnId ? id : undefined),
     anchor: anchor ?? outer.anchor,
     nodes:
       id === undefined && anchor === undefined
@@ -130,7 +102,8 @@ function search(fields: Fields, choice: FieldChoice, outer: Context): FoundRange
     const isList = Array.isArray(fields[key]);
     const entries = isList ? (fields[key] as unknown[]) : [fields[key]];
     if (!isFields(entries[0])) continue;
-    const inner = { path: `${outer.path}${key}.`, tag: context.tag, anchor: context.anchor, nodes: context.nodes };
+    const { tag, anchor, nodes } = context;
+    const inner = { path: `${outer.path}${key}.`, tag, anchor, nodes, isEntry: isList };
     for (const [slot, entry] of entries.entries()) {
       for (const range of isFields(entry) ? search(entry, choice, inner) : []) {
         // In a list whose entries have no ids, the place is all there is to go by.
@@ -143,17 +116,34 @@ function search(fields: Fields, choice: FieldChoice, outer: Context): FoundRange
     const [{ unitsPerMetre }, field, values] = [meaningOf(key), outer.path + key, asList(fields[key])];
     if (!values) {
       const ends = pair(context);
-      if (ends) found.push({ tag: ends.tag, anchor: ends.anchor, value: Number(fields[key]), unitsPerMetre, field });
+      if (!ends) continue;
+      const range: FoundRange = {
+        tag: ends.tag,
+        anchor: ends.anchor,
+        value: Number(fields[key]),
+        unitsPerMetre,
+        field,
+      };
+      if (ends.anchor === undefined && isFields(fields.header)) range.frame = asId(fields.header.frame_id);
+      // Where both ends have fields that name them, other ids cannot be theirs.
+      const spare = context.tag === undefined || context.anchor === undefined ? idKeys : [];
+      const spareKey = spare.find((key) => key !== plainKey || context.anchor !== undefined);
+      if (spareKey) range.spareId = { field: outer.path + spareKey, id: asId(fields[spareKey]) ?? "" };
+      found.push(range);
       continue;
     }
-    const ids = asList(anchors) ?? (choice.anchorField ? undefined : asList(plain));
-    const flags = asList(valid);
+    const [tags, flags] = [asList(fields[tagKey]), asList(valid)];
+    const idLists = idKeys.filter((key) => asList(fields[key]));
+    const otherIds = asList(fields[plainKey]) ?? (idLists.length === 1 ? asList(fields[idLists[0]]) : undefined);
+    const anchors = asList(fields[anchorKey]) ?? (choice.anchorField ? undefined : otherIds);
+    const ids = anchors ?? tags;
     const tag = context.tag ?? context.nodes.at(-1)?.id;
     if (ids && ids.length !== values.length) found.push({ tag, value: NaN, field, isUnpaired: true });
     for (let slot = 0; slot < values.length && (!ids || ids.length === values.length); slot++) {
-      const anchor = ids ? asId(ids[slot]) : slot;
+      // A list of tags alone is an anchor's own report.
+      const anchor = anchors ? asId(anchors[slot]) : tags ? (context.anchor ?? id) : slot;
       if (anchor === undefined || (flags && isFalse(flags[slot]))) continue;
-      found.push({ tag, anchor, value: Number(values[slot]), unitsPerMetre, field });
+      found.push({ tag: asId(tags?.[slot]) ?? tag, anchor, value: Number(values[slot]), unitsPerMetre, field });
     }
   }
   return found;

@@ -1,4 +1,5 @@
 import { InputError } from "../base/errors.js";
+import { distanceM } from "../base/numbers.js";
 import { asRotation, product, turnBy } from "../base/rotation.js";
 import type { Position, Quaternion, Warn } from "../base/types.js";
 import { openUnlessBag } from "./bag/kind.js";
@@ -6,8 +7,9 @@ import { DEFAULT_TAG, OPTIONAL_TAG, TIME, TimeOrder, X, Y, Z } from "./columns.j
 import { type Input, inputName } from "./input.js";
 import { headLines } from "./lines.js";
 import { findMocapFormat, readMocap } from "./mocap/reader.js";
+import { chooseAxes } from "./path-columns.js";
 import { recognise } from "./recognise.js";
-import { splitCells } from "./table/cells.js";
+import { splitCells, splitEveryWay } from "./table/cells.js";
 import { type Column, countHeaderCandidates, matchHeader } from "./table/header.js";
 import { quote } from "./table/mistake.js";
 import { readTable } from "./table/reader.js";
@@ -21,6 +23,8 @@ export interface PositionsOptions {
   bodies?: readonly string[];
   /** Of a ROS bag. Default: the one that clearly holds the true path. */
   topic?: string;
+  /** Of a table that has both, take the estimate's columns and not the true path's. */
+  isEstimate?: boolean;
 }
 
 const QUATERNION = [..."wxyz"].map((part): Column => ({
@@ -29,11 +33,20 @@ const QUATERNION = [..."wxyz"].map((part): Column => ({
   aliases: ["q", "quat", "quaternion", "orientation", "rotation"].map((word) => word + part),
   optional: true,
 }));
-const COLUMNS = [TIME, OPTIONAL_TAG, X, Y, Z, ...QUATERNION];
+const AXES = [X, Y, Z];
+const columnsWith = (axes: Column[]): Column[] => [TIME, OPTIONAL_TAG, ...axes, ...QUATERNION];
+/** No body flies this fast indoors. A glitch of motion capture does, but not at every few rows. */
+const JUMP = { speedMPerS: 30, leastM: 0.3, share: 0.25 };
 /** A quarter turn about x, which keeps the frame right-handed. */
 const Y_UP_TO_Z_UP = turnBy(Math.PI / 2, 0, 0);
-const TUM_LABELS = ["time_s", "x_m", "y_m", "z_m", "qx", "qy", "qz", "qw"];
+const TUM_LABELS = ["time", "x_m", "y_m", "z_m", "qx", "qy", "qz", "qw"];
 const ROW_OF_NUMBERS = /^\s*(?:[-+\d.e]+[\s,]+){3}[-+\d.]/i;
+
+interface TableLayout {
+  axes?: Column[];
+  /** For a file with no header. */
+  labels?: string[];
+}
 
 /** The unit quaternion at the end tells it from any other eight numbers. */
 function isTumRow(line: string): boolean {
@@ -50,16 +63,31 @@ function attitudeIn(row: Row, isTum: boolean): Quaternion | undefined {
   return isTum && x === 0 && y === 0 && z === 0 ? undefined : asRotation({ w, x, y, z });
 }
 
-async function readPositionsTable(input: Input, warn: Warn, labels?: string[]): Promise<Position[]> {
+/** Whether the rows seem to take turns among several bodies. */
+function keepsJumping(path: readonly Position[]): boolean {
+  const jumps = path.slice(1).filter((to, at) => {
+    const reachM = JUMP.speedMPerS * (to.timeS - path[at].timeS);
+    return distanceM(path[at], to) > Math.max(JUMP.leastM, reachM);
+  });
+  return jumps.length > Math.max(1, JUMP.share * path.length);
+}
+
+async function readPositionsTable(input: Input, warn: Warn, { axes = AXES, labels }: TableLayout): Promise<Position[]> {
   const order = new TimeOrder();
+  let hasTags = false;
 
   function parse(row: Row): Position | undefined {
     const timeS = row.timeS(TIME);
-    const tag = row.has(OPTIONAL_TAG) ? row.id(OPTIONAL_TAG) : DEFAULT_TAG;
-    if (!row.has(OPTIONAL_TAG) && !labels) {
+    hasTags = row.has(OPTIONAL_TAG);
+    const tag = hasTags ? row.id(OPTIONAL_TAG) : DEFAULT_TAG;
+    if (!hasTags && !labels) {
       row.warn("no-tag-column", `there is no tag column, so every row is tag "${tag}"`);
     }
-    const [xM, yM, zM] = [row.optionalNumber(X), row.optionalNumber(Y), row.optionalNumber(Z)];
+    if (axes !== AXES) {
+      const names = quote(axes.map(({ aliases }) => aliases[0]).join(", "));
+      row.warn("two-paths", `there is both a true path and an estimate; reading ${names}`);
+    }
+    const [xM, yM, zM] = axes.map((axis) => row.optionalNumber(axis));
     order.check(tag, timeS);
     if (xM !== undefined && yM !== undefined && zM !== undefined) {
       const attitude = attitudeIn(row, labels === TUM_LABELS);
@@ -70,19 +98,32 @@ async function readPositionsTable(input: Input, warn: Warn, labels?: string[]): 
     return undefined;
   }
 
-  const table = readTable(input, { columns: COLUMNS, labels, isLog: true, parse }, warn);
+  const table = readTable(input, { columns: columnsWith(axes), labels, isLog: true, parse }, warn);
   const batches: (readonly Position[])[] = [];
   for await (const batch of spreadWholeSeconds(table, input.name, warn)) batches.push(batch);
-  return batches.flat();
+  const positions = batches.flat();
+  if (!hasTags && keepsJumping(positions)) {
+    const cause =
+      "jumps to and fro; if it holds several bodies, call their column tag, and if it is not in metres, put the unit in the header";
+    warn({ code: "jumping-path", message: `${input.name} ${cause}` });
+  }
+  return positions;
 }
 
-function findFormat(head: Buffer, isWhole: boolean): ReturnType<typeof findMocapFormat> | "table" | "tum" {
+function findFormat(
+  head: Buffer,
+  isWhole: boolean,
+  isTruth: boolean,
+): ReturnType<typeof findMocapFormat> | TableLayout {
   const lines = headLines(head, isWhole);
   const mocap = findMocapFormat(lines);
   if (mocap) return mocap;
   for (const line of lines.slice(0, countHeaderCandidates(lines))) {
-    if (matchHeader(line, COLUMNS).missing.length === 0) return "table";
-    if (ROW_OF_NUMBERS.test(line)) return isTumRow(line) ? "tum" : "table";
+    const axes = splitEveryWay(line)
+      .map((labels) => chooseAxes(labels, isTruth))
+      .find(Boolean);
+    if (matchHeader(line, columnsWith(axes ?? AXES)).missing.length === 0) return { axes };
+    if (ROW_OF_NUMBERS.test(line)) return { labels: isTumRow(line) ? TUM_LABELS : undefined };
   }
   return undefined;
 }
@@ -114,20 +155,17 @@ function keepBodies(positions: Position[], choices: readonly string[], fileName:
 async function readAsWritten(
   path: string,
   warn: Warn,
-  topic?: string,
+  { topic, isEstimate }: PositionsOptions,
 ): Promise<{ positions: Position[]; hasBodies: boolean; up?: "y" | "z" }> {
   const opened = await openUnlessBag(path);
   if (!opened)
     return { positions: await (await import("./bag/truth.js")).readBagPositions(path, warn, topic), hasBodies: true };
   if (topic !== undefined)
     warn({ code: "unused-flag", message: `--truth-topic has no effect on ${opened.name}, which is no ROS bag` });
-  const { found, input } = await recognise(opened, findFormat, warn);
-  if (typeof found === "object")
+  const { found, input } = await recognise(opened, (head, isWhole) => findFormat(head, isWhole, !isEstimate), warn);
+  if (found && "format" in found)
     return { positions: await readMocap(input, found, warn), hasBodies: true, up: found.format.up };
-  return {
-    positions: await readPositionsTable(input, warn, found === "tum" ? TUM_LABELS : undefined),
-    hasBodies: false,
-  };
+  return { positions: await readPositionsTable(input, warn, found ?? {}), hasBodies: false };
 }
 
 /**
@@ -140,7 +178,7 @@ export async function readPositions(
   options: PositionsOptions = {},
 ): Promise<Position[]> {
   const name = inputName(path);
-  const file = await readAsWritten(path, warn, options.topic);
+  const file = await readAsWritten(path, warn, options);
   let { positions } = file;
   if (positions.length === 0) throw new InputError(`${name} has no row with all three coordinates`);
 

@@ -57,10 +57,14 @@ const alsoNamed = (column: Column, names: string): Column => ({
 });
 
 /** Names that may mean something else, so they count only in a table that has no plainer ones. */
-const OTHER_TAG = alsoNamed(TAG, "tagname requesterid requester initiatorid initiator sourceid fromid from");
+const OTHER_TAG = alsoNamed(
+  TAG,
+  "tagname requesterid requester initiatorid initiator sourceid srcid src fromid from robotid droneid uavid",
+);
 const OTHER_ANCHOR = alsoNamed(
   ANCHOR,
   "anchorname anchoraddress anchoraddr ancid beacon beaconid responderid responder destinationid remoteid toid to " +
+    "destid dstid dst macdest targetid peerid otherid neighborid neighbourid " +
     "macaddress mac address addr id node nodeid device deviceid frameid",
 );
 const OTHER_RANGE = alsoNamed(RANGE, "dis ranges distances distancefromtag rangevalue");
@@ -120,6 +124,7 @@ export function closestLayout(headers: readonly string[][]): RangeLayout {
   return LAYOUTS[missing.indexOf(Math.min(...missing))];
 }
 
+const NO_RANGE = "the range is empty, NaN, infinite, zero or negative; this row and others like it are left out";
 const NO_HEADER_ADVICE = ". For other names, or a column for each anchor, name the columns in order with --columns";
 
 /** Streams a table of ranges, two-way by default. With `anchors`, a range to any other anchor is an error. */
@@ -167,12 +172,10 @@ export function readRanges(
   function parse(row: Row): Range | undefined {
     const timeS = layout.time && row.timeS(layout.time);
     // Other loggers write a row for a range that failed, too.
+    if (!isOwnLayout && row.isInfinite(layout.value)) return void row.warn("no-range", NO_RANGE);
     const rangeM = isOwnLayout ? row.number(layout.value) : row.optionalNumber(layout.value);
     if (rangeM === undefined || (rangeM <= 0 && !isOwnLayout && !layout.kind))
-      return void row.warn(
-        "no-range",
-        "the range is empty, NaN, zero or negative; this row and others like it are left out",
-      );
+      return void row.warn("no-range", NO_RANGE);
     const anchorA = layout.anchorA && anchorOf(row, layout.anchorA);
     const anchor = anchorOf(row, layout.anchor);
     const tag = tagOf(row);

@@ -2,6 +2,7 @@
 import type { AltitudeSample, ImuSample, Sample, Warn } from "../base/types.js";
 import { openUnlessBag } from "./bag/kind.js";
 import { readSensorTable } from "./sensor-tables.js";
+import { spreadWholeSeconds } from "./whole-seconds.js";
 
 export interface SensorLogOptions {
   /** Of a ROS bag, each as `TOPIC` or `TAG=TOPIC`. Default: its only topic of that sensor. */
@@ -19,7 +20,7 @@ export async function* readSensorLog(
   if (!input) return yield* (await import("./bag/sensors.js")).readBagSamples(path, sensor, topics, warn);
   if (topics)
     warn({ code: "unused-flag", message: `--${sensor}-topic has no effect on ${input.name}, which is no ROS bag` });
-  yield* readSensorTable(input, sensor, warn);
+  yield* spreadWholeSeconds(readSensorTable(input, sensor, warn), input.name, warn);
 }
 
 export const readImu = (path: string, options?: SensorLogOptions): AsyncIterable<readonly ImuSample[]> =>

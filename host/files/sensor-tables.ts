@@ -83,7 +83,7 @@ function parseAltitude(row: Row, timeS: number, tag: string): AltitudeSample | u
 
 export function readSensorTable(input: Input, sensor: Sample["sensor"], warn: Warn): AsyncIterable<Sample[]> {
   const order = new TimeOrder();
-  const timeUnit = new TimeUnitCheck(TIME);
+  const timeUnit = new TimeUnitCheck(TIME, "in the header");
 
   function parse(row: Row): Sample | undefined {
     const timeS = row.timeS(TIME);

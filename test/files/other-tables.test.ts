@@ -156,7 +156,9 @@ describe("a table of truth", () => {
 
   test("is not made of velocities, nor of one of two paths", async () => {
     await expect(truthOf("time,vel_x,vel_y,vel_z\n0,1,2,3\n")).rejects.toThrow("x_m");
-    await expect(truthOf("time,uwb_x,uwb_y,uwb_z,gt_x,gt_y,gt_z\n0,1,2,3,1,2,3\n")).rejects.toThrow("could both be");
+    await expect(truthOf("time,vicon_x,vicon_y,vicon_z,gt_x,gt_y,gt_z\n0,1,2,3,1,2,3\n")).rejects.toThrow(
+      "could both be",
+    );
   });
 });
 

@@ -6,8 +6,13 @@ import { McapWriter } from "@mcap/core";
 import { distanceM } from "../../host/base/numbers.js";
 import type { Anchor } from "../../host/base/types.js";
 
-const DEFINITION = "float32[] ranges";
-const ROUND_NS = 20_000_000n;
+export const DEFINITION = "float32[] ranges";
+export const ROUND_NS = 20_000_000n;
+
+export function rangesAt(anchors: readonly Anchor[], round: number): number[] {
+  const tag = { xM: 4 + 2 * Math.cos(round / 100), yM: 3 + 2 * Math.sin(round / 100), zM: 1.5 };
+  return anchors.map((anchor) => distanceM(anchor, tag));
+}
 
 export async function writeBag(path: string, anchors: readonly Anchor[], roundCount: number): Promise<void> {
   const fd = openSync(path, "w");
@@ -28,8 +33,7 @@ export async function writeBag(path: string, anchors: readonly Anchor[], roundCo
   });
   const encoder = new MessageWriter(rosmsg.parse(DEFINITION, { ros2: true }));
   for (let round = 0; round < roundCount; round++) {
-    const tag = { xM: 4 + 2 * Math.cos(round / 100), yM: 3 + 2 * Math.sin(round / 100), zM: 1.5 };
-    const data = encoder.writeMessage({ ranges: anchors.map((anchor) => distanceM(anchor, tag)) });
+    const data = encoder.writeMessage({ ranges: rangesAt(anchors, round) });
     const logTime = BigInt(round) * ROUND_NS;
     await writer.addMessage({ channelId, sequence: round, logTime, publishTime: logTime, data });
   }

@@ -7,6 +7,7 @@ import type { Anchor, Range } from "../../host/base/types.js";
 import { withOutput } from "../../host/files/output.js";
 import { anchorsWriter, rangesWriter } from "../../host/files/writers.js";
 import { writeBag } from "./bag.js";
+import { writeRos1Bag } from "./ros1-bag.js";
 import type { Figure } from "./section.js";
 
 const SHORT_LOG_RANGES = 1_000_000;
@@ -32,6 +33,18 @@ const MEMORY_PROBE = `
   let peak = 0;
   const sample = () => (peak = Math.max(peak, process.memoryUsage.rss()));
   setInterval(sample, 20).unref();
+  process.on("exit", () => console.log(sample()));`;
+
+/** What is still in use after a collection, which shows growth where the resident size shows the collector's slack. */
+const LIVE_PROBE = `
+  let peak = 0;
+  function sample() {
+    // Buffers are counted as free only after a second one.
+    gc(), gc();
+    const { heapUsed, external } = process.memoryUsage();
+    return (peak = Math.max(peak, heapUsed + external));
+  }
+  setInterval(sample, 250).unref();
   process.on("exit", () => console.log(sample()));`;
 
 /** Each tag flies a figure of eight at about 1 m/s, and ranges with every anchor in turn. */
@@ -62,20 +75,44 @@ function runSolve(
   rangeCount: number,
   method = "filtered",
   log = "ranges.csv",
+  probeSource = MEMORY_PROBE,
 ): { rangesPerS: number; peakMb: number } {
-  const probe = `--import=data:text/javascript,${encodeURIComponent(MEMORY_PROBE)}`;
+  const probe = `--import=data:text/javascript,${encodeURIComponent(probeSource)}`;
   const command = [packagePath("dist/cli/main.js"), "solve", log, "--anchors", "anchors.csv", "-o", "out.csv"];
   const startMs = performance.now();
-  const { status, stdout, stderr } = spawnSync(process.execPath, [probe, ...command, "--method", method], {
-    cwd: folder,
-    encoding: "utf8",
-  });
+  const { status, stdout, stderr } = spawnSync(
+    process.execPath,
+    ["--expose-gc", probe, ...command, "--method", method],
+    {
+      cwd: folder,
+      encoding: "utf8",
+    },
+  );
   const elapsedS = (performance.now() - startMs) / 1000;
   // Speed gained by skipping rounds would not count.
   const fixCount = Number(/Solved (\d+)/.exec(stderr)?.[1]);
   if (status !== 0 || !(fixCount >= (0.99 * rangeCount) / ANCHORS.length))
     throw new Error(`solve fell short: ${stderr}`);
   return { rangesPerS: rangeCount / elapsedS, peakMb: Number(stdout) / 1e6 };
+}
+
+export function benchRos1Bag(folder: string): Figure[] {
+  const [short, long] = [0.5, 5].map((millions) => {
+    writeRos1Bag(join(folder, "ranges.bag"), ANCHORS, (millions * 1e6) / ANCHORS.length);
+    const run = (probe: string): number => runSolve(folder, millions * 1e6, "filtered", "ranges.bag", probe).peakMb;
+    return { peakMb: run(MEMORY_PROBE), liveMb: run(LIVE_PROBE) };
+  });
+  return [
+    { name: "ROS 1 bag: peak memory, 0.5 million ranges", value: short.peakMb, unit: "MB" },
+    { name: "ROS 1 bag: peak memory, 5 million ranges", value: long.peakMb, unit: "MB" },
+    { name: "ROS 1 bag: memory in use, 0.5 million ranges", value: short.liveMb, unit: "MB" },
+    {
+      name: "ROS 1 bag: memory in use, 5 million ranges",
+      value: long.liveMb,
+      unit: "MB",
+      atMost: MEMORY_TOLERANCE * short.liveMb,
+    },
+  ];
 }
 
 export async function benchSolve(folder: string): Promise<Figure[]> {
@@ -109,6 +146,7 @@ export async function benchSolve(folder: string): Promise<Figure[]> {
       unit: "MB",
       atMost: MEMORY_TOLERANCE * bags[0].peakMb,
     },
+    ...benchRos1Bag(folder),
     { name: "tracker: speed, 1 million ranges", value: tracker.rangesPerS, unit: "ranges/s", atLeast: 100_000 },
     { name: "smoother: speed, 1 million ranges", value: smoother.rangesPerS, unit: "ranges/s" },
     { name: "smoother: peak memory, 1 million ranges", value: smoother.peakMb, unit: "MB" },

@@ -3,26 +3,18 @@ import { InputError } from "../../base/errors.js";
 import type { Anchor, Range, Warn } from "../../base/types.js";
 import { AnchorNames } from "../anchor-names.js";
 import { DEFAULT_TAG } from "../columns.js";
+import { isRangeName } from "../field-names.js";
 import { byTag, FoundRanges } from "../found-ranges.js";
-import {
-  type FieldChoice,
-  type Fields,
-  findRanges,
-  type FoundRange,
-  isFields,
-  isRangeName,
-} from "../message-ranges.js";
+import { type FieldChoice, type Fields, findRanges, type FoundRange, isFields } from "../message-ranges.js";
 import { quote, RowMistake } from "../table/mistake.js";
 import { askForTopic, BagOrder, readMessages, type Surveyed, surveyTopics } from "./bag.js";
 import type { Topic } from "./container.js";
+import { foldNumbered, isNumberedRange } from "./numbered-fields.js";
 
 export interface BagChoice extends FieldChoice {
   /** A bag's topics of ranges. Default: those that clearly are. */
   topics?: readonly string[];
 }
-
-/** A range that has no id may be named by its message's frame. */
-type Sighting = FoundRange & { frame?: string };
 
 /** Their distances are to whatever is in front of them. */
 const OTHER_SENSORS = /LaserScan$|Tofsense/;
@@ -32,23 +24,25 @@ const VEHICLE = /^(?:tag|uav|ugv|drone|robot|cf)_?\d+$/i;
 const ANCHOR_WORD = /^(?:uwb|range|dist|distance|beacon)(?=\d)/i;
 const RANGE_TOPIC = /uwb|rang(?:e|ing)|dist/i;
 
-function findSightings(fields: Fields, topic: Topic, choice: BagChoice): Sighting[] {
+const hasNumberedRanges = ({ fields }: Topic): boolean => fields.filter(isNumberedRange).length > 1;
+
+function findSightings(fields: Fields, topic: Topic, choice: BagChoice, names: AnchorNames): FoundRange[] {
   const rangeField = choice.rangeField ?? (BARE_NUMBERS.test(topic.type) ? "data" : undefined);
   const frame = isFields(fields.header) ? `${fields.header.frame_id}` : undefined;
-  const found: Sighting[] = findRanges(fields, {
-    rangeField,
-    anchorField: choice.anchorField,
-    tagField: choice.tagField,
-  });
-  for (const range of found) if (range.anchor === undefined) range.frame = frame;
+  const fieldChoice = { rangeField, anchorField: choice.anchorField, tagField: choice.tagField };
+  const found = findRanges(fields, fieldChoice);
+  if (found.length === 0 && hasNumberedRanges(topic)) return findRanges(foldNumbered(fields, names), fieldChoice);
+  for (const range of found) if (range.anchor === undefined) range.frame ??= frame;
   return found;
 }
 
-function isCandidate({ name, type, fields }: Topic, { topics, rangeField }: BagChoice): boolean {
+function isCandidate(topic: Topic, { topics, rangeField }: BagChoice): boolean {
+  const { name, type, fields } = topic;
   if (topics) return topics.includes(name);
   if (rangeField) return fields.some((field) => `.${field}`.endsWith(`.${rangeField}`));
   if (BARE_NUMBERS.test(type)) return RANGE_TOPIC.test(name);
-  return !OTHER_SENSORS.test(type) && fields.some((field) => isRangeName(field.split(".").at(-1) ?? ""));
+  if (OTHER_SENSORS.test(type)) return false;
+  return hasNumberedRanges(topic) || fields.some((field) => isRangeName(field.split(".").at(-1) ?? ""));
 }
 
 /** The anchor that a frame or a topic is named for: `A0`, `/uwb/A0/range`, `range_A0` or `uwb0`. */
@@ -61,10 +55,10 @@ function anchorIn(path: string, names: AnchorNames): string | undefined {
   return words.map((word) => names.find(word)).find(Boolean);
 }
 
-type Namer = (range: Sighting) => string | number | undefined;
+type Namer = (range: FoundRange) => string | number | undefined;
 
 /** Says which anchor a topic's lone ranges are to. A frame that other topics have too is the tag's, and says nothing. */
-function namer(topic: Surveyed<Sighting>, all: Surveyed<Sighting>[], names: AnchorNames): Namer {
+function namer(topic: Surveyed<FoundRange>, all: Surveyed<FoundRange>[], names: AnchorNames): Namer {
   const others = all.filter((other) => other !== topic && other.found.length > 0);
   const sharedFrames = new Set(others.flatMap(({ found }) => found.map(({ frame }) => frame)));
   const isOwnPart = (part: string): boolean => !others.some(({ name }) => name.split("/").includes(part));
@@ -74,9 +68,10 @@ function namer(topic: Surveyed<Sighting>, all: Surveyed<Sighting>[], names: Anch
   const hasOneFrame = new Set(topic.found.map(({ frame }) => frame)).size === 1;
   const byFrame = new Map<string, string | undefined>();
   return ({ anchor, frame }) => {
-    if (anchor !== undefined || !frame || (hasOneFrame && sharedFrames.has(frame) && byTopic)) return anchor ?? byTopic;
+    const isSettled = typeof anchor === "string" || (anchor !== undefined && hasOneFrame);
+    if (isSettled || !frame || (hasOneFrame && sharedFrames.has(frame) && byTopic)) return anchor ?? byTopic;
     if (!byFrame.has(frame)) byFrame.set(frame, names.isEmpty ? frame : anchorIn(frame, names));
-    return byFrame.get(frame) ?? (hasOneFrame ? byTopic : undefined);
+    return byFrame.get(frame) ?? anchor ?? (hasOneFrame ? byTopic : undefined);
   };
 }
 
@@ -87,8 +82,8 @@ interface Chosen {
 }
 
 async function chooseTopics(path: string, names: AnchorNames, choice: BagChoice): Promise<Map<string, Chosen>> {
-  const look = (fields: Fields, topic: Topic): Sighting[] =>
-    findSightings(fields, topic, choice).filter(({ value }) => value > 0);
+  const look = (fields: Fields, topic: Topic): FoundRange[] =>
+    findSightings(fields, topic, choice, names).filter(({ value }) => value > 0);
   const all = await surveyTopics(path, (topic) => isCandidate(topic, choice), look);
   const ask = (cause: string): InputError =>
     askForTopic(
@@ -136,7 +131,8 @@ export async function* readBagRanges(
   warn: Warn,
   options: BagChoice & { anchors?: readonly Anchor[]; unit?: string },
 ): AsyncGenerator<Range[]> {
-  const chosen = await chooseTopics(path, new AnchorNames(options.anchors ?? []), options);
+  const names = new AnchorNames(options.anchors ?? []);
+  const chosen = await chooseTopics(path, names, options);
   const topics = [...chosen.keys()];
   const found = new FoundRanges(path, warn, options);
   const order = new BagOrder(path, warn);
@@ -146,7 +142,7 @@ export async function* readBagRanges(
     for await (const messages of readMessages(path, topics, warn)) {
       yield messages.flatMap(({ topic, fields, timeS }) => {
         const { anchorOf, tag } = chosen.get(topic.name) as Chosen;
-        const named = findSightings(fields, topic, options);
+        const named = findSightings(fields, topic, options, names);
         for (const range of named) range.anchor = anchorOf(range) ?? (range.frame || topic.name);
         return [...byTag(named, tag)].flatMap(([tag, ranges]) => {
           const orderedS = order.timeS(tag, timeS);

@@ -7,7 +7,7 @@ import { ARDUINO_DW1000 } from "./arduino-dw1000.js";
 import { DWM1001_LEC, DWM1001_LES } from "./dwm1001.js";
 import { MAKERFABS_LINKS, MAUWB_AT, MAUWB_JSON } from "./makerfabs.js";
 import { MYNEWT_NRNG, MYNEWT_TWR } from "./mynewt.js";
-import { QORVO_JSON, QORVO_SESSION } from "./qorvo.js";
+import { QORVO_JSON, QORVO_SESSION, QORVO_TWR } from "./qorvo.js";
 import type { Kit, KitRange, KitRound } from "./round.js";
 import { TREK1000_MC } from "./trek1000.js";
 
@@ -21,11 +21,15 @@ const KITS = [
   ARDUINO_DW1000,
   QORVO_SESSION,
   QORVO_JSON,
+  QORVO_TWR,
   MYNEWT_NRNG,
   MYNEWT_TWR,
 ];
 /** Several times the longest line of any kit. Longer ones are not searched. */
 export const MAX_KIT_LINE_LENGTH = 4096;
+
+/** A terminal's code for a colour, which firmware's log macros put around a line. */
+const COLOUR = /\p{Cc}\[[\d;]{0,16}m/gu;
 
 export interface KitLine {
   kit: Kit;
@@ -49,15 +53,18 @@ function findKit(line: string, end?: RegExp): KitLine | undefined {
 function findWrapped(line: string): KitLine | undefined {
   const text = line.replace(/\\+(?:[rnt]|x00)/g, " ").replace(/""|\\"|'/g, '"');
   const joined = [" ", ","].map((separator) => text.replace(/",\s*[bu]?"/g, separator));
-  const readings = [findKit(text), ...[...joined, text].map((each) => findKit(each, /"/))];
+  // Words that hold double quotes themselves stand between single ones.
+  const words = line.replace(/',\s*[bu]?'/g, " ");
+  const readings = [findKit(text), ...[...joined, text].map((each) => findKit(each, /"/)), findKit(words, /'/)];
   return readings.find((found) => found?.round) ?? readings.find(Boolean);
 }
 
 /** `undefined` for a banner, a prompt, or any other line that is not about ranges. */
 export function parseKitLine(line: string): KitLine | undefined {
   if (line.length > MAX_KIT_LINE_LENGTH || line.startsWith("#")) return undefined;
-  const plain = findKit(line);
-  return plain?.round || !/["']/.test(line) ? plain : (findWrapped(line) ?? plain);
+  const text = line.replace(COLOUR, "");
+  const plain = findKit(text);
+  return plain?.round || !/["']/.test(text) ? plain : (findWrapped(text) ?? plain);
 }
 
 export function holdsKitLine(bytes: Uint8Array): boolean {

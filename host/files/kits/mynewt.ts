@@ -13,10 +13,17 @@ const id = z.union([z.string().regex(/^\w{1,16}$/), z.int().transform(String)]);
 const [ids, ranges] = [z.array(id), z.array(range)];
 const raz = z.tuple([range], z.unknown()).transform(([rangeM]) => rangeM);
 
+const SLOTS = Array.from({ length: 32 }, (_, slot) => slot);
+/** Early firmware names no anchors. Its mask has a bit for the slot of each that answered. */
+const slotsIn = (mask: number): string[] => SLOTS.filter((slot) => (mask >>> slot) & 1).map(String);
+
 const nrngSchema = z.union([
   z
     .object({ utime: z.int(), nrng: z.object({ uid: ids, rng: ranges }) })
     .transform(({ utime, nrng }) => ({ utime, uid: undefined, ouid: nrng.uid, rng: nrng.rng })),
+  z
+    .object({ utime: z.int(), nrng: z.object({ mask: z.int(), uid: z.never().optional(), rng: ranges }) })
+    .transform(({ utime, nrng }) => ({ utime, uid: undefined, ouid: slotsIn(nrng.mask), rng: nrng.rng })),
   z.object({ utime: z.int(), uid: id.optional(), ouid: ids, rng: ranges }),
 ]);
 

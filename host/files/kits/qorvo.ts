@@ -36,3 +36,19 @@ export const QORVO_JSON: Kit = {
     return results && { ranges: results.map(({ Addr, D_cm = 0 }) => ({ anchor: Addr, rangeM: D_cm / CM_PER_M })) };
   },
 };
+
+const twrSchema = z.object({
+  TWR: z.object({ a16: z.string().regex(/^\w{1,18}$/), S: z.string(), "D cm": z.number().optional() }),
+});
+
+/** Its first firmware, a range to a line: `{"TWR": {"R":7,"a16":"0x0001","S":"OK","D cm":50}}`. */
+export const QORVO_TWR: Kit = {
+  name: "Qorvo DWM3001CDK TWR",
+  start: /\{\s*"TWR"\s*:\s*\{(?=[^}]*"D cm")/,
+  parse(text) {
+    const line = parseJson(text, twrSchema)?.TWR;
+    if (!line) return undefined;
+    const rangeCm = /^err/i.test(line.S) ? 0 : (line["D cm"] ?? 0);
+    return { ranges: [{ anchor: line.a16, rangeM: rangeCm / CM_PER_M }], part: "any" };
+  },
+};

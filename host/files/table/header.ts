@@ -128,6 +128,9 @@ function joinNanoseconds(fields: Field[], names: string[]): Field[] {
   return fields.filter((field) => field.index !== index);
 }
 
+/** They name a time with no word for time, as in `elapsed_ms`. A bare `epoch` may count rounds. */
+const CLOCK_WORDS = /^(?:elapsed|uptime|unix|epoch(?=.))(.*)$/;
+
 /** For the columns that no label names plainly: first without the words that name a source, then without any prefix. */
 function findPrefixed(labels: string[], columns: readonly Column[], taken: Field[]): Field[] {
   const free = labels.map((label, index) => (taken.some((field) => field.index === index) ? "" : label));
@@ -140,7 +143,10 @@ function findPrefixed(labels: string[], columns: readonly Column[], taken: Field
       fields = findFields(
         column,
         labels,
-        bare.map((name) => (/^(?:sec|milli|micro)/.test(name) ? `t${name}` : "")),
+        free.map(simplify).map((name, at) => {
+          const unit = CLOCK_WORDS.exec(name)?.[1] ?? (/^(?:sec|milli|micro)/.test(bare[at]) ? bare[at] : undefined);
+          return unit === undefined ? "" : `t${unit}`;
+        }),
       );
     }
     if (fields.length === 0 && !column.optional && column.quantity !== "id") {
@@ -156,7 +162,19 @@ function findPrefixed(labels: string[], columns: readonly Column[], taken: Field
   });
 }
 
-export function matchLabels(labels: string[], columns: readonly Column[], separator: Separator): Header {
+/** Scripts that turn a bag into CSV give a vector's name its own column: `position,x,y,z,orientation,x,y,z,w`. */
+function withVectorNames(labels: string[]): string[] {
+  if (labels.indexOf("x") === labels.lastIndexOf("x")) return labels;
+  const starts = [...labels.keys()].filter((at) => labels.slice(at + 1, at + 4).join() === "x,y,z");
+  if (starts.length < 2 || starts.some((at) => labels[at].length < 2)) return labels;
+  return labels.map((label, at) => {
+    const start = /^[xyzw]$/.test(label) ? starts.find((start) => at > start && at <= start + 4) : undefined;
+    return start === undefined ? label : `${labels[start]}.${label}`;
+  });
+}
+
+export function matchLabels(written: string[], columns: readonly Column[], separator: Separator): Header {
+  const labels = withVectorNames(written);
   const names = labels.map(simplify);
   const fields = columns.flatMap((column) => findFields(column, labels, names));
   const unnamed = columns.filter((column) => !column.isOneOfKind && !fields.some((field) => field.column === column));
@@ -165,7 +183,7 @@ export function matchLabels(labels: string[], columns: readonly Column[], separa
   const time = fields.find(({ label }) => label === "%time");
   if (time && labels.some((label) => /^field\b/.test(label))) time.unitsPerSi = 1e9;
   const missing = columns.filter((column) => !column.optional && !fields.some((field) => field.column === column));
-  return { separator, labels, fields: joinNanoseconds(fields, names), missing };
+  return { separator, labels: written, fields: joinNanoseconds(fields, names), missing };
 }
 
 /** How many of a file's first lines may be its header. */

@@ -13,10 +13,20 @@ const FRACTION = String.raw`(?:\.|,(?=(?:\d{3}){1,2}\b|\d+(?![\d,]))|:(?=\d{3}\b
 const ZONE = String.raw`(?<utc>Z|UTC)|(?<zoneHours>[+-]\d\d):?(?<zoneMinutes>\d\d)?`;
 const CLOCK_TIME =
   String.raw`(?<![\d:])(?:(?<date>${YEAR_FIRST}|${YEAR_LAST}|${NAMED_MONTH})[T /_,;\t-]{1,3})?` +
-  String.raw`(?<hour>\d\d?):(?<minute>\d\d)(?::(?<seconds>\d\d)(?:${FRACTION})?)?(?![\d]|:\d)` +
+  String.raw`(?<hour>\d\d?):(?<minute>\d\d|\d(?=:\d))(?::(?<seconds>\d\d?)(?:${FRACTION})?)?(?![\d]|:\d)` +
   String.raw`(?: ?(?<half>[AP])M\b)?(?: ?(?:${ZONE})\b)?(?: (?<lastYear>20\d\d)(?=\]|$))?`;
 const WHOLE_CELL = new RegExp(String.raw`^[[(<]?${CLOCK_TIME}[\])>]?$`, "i");
 const ANYWHERE = new RegExp(CLOCK_TIME, "i");
+
+/** As in a file's name, which can hold no colon: `2024-03-15_09-59-58.250` or `20240315T095958.250`. */
+const WITHOUT_COLONS =
+  /(?<![\d.])(20\d\d)([-_]?)([01]\d)\2([0-3]\d)[-_T ]([0-2]\d)([-_]?)([0-5]\d)\6([0-5]\d)(?:[-_](\d{3}|\d{6}))?(?![\d:])/;
+const withColons = (text: string): string =>
+  text.replace(
+    WITHOUT_COLONS,
+    (_, year, _mark, month, day, hour, _gap, minute, second, fraction) =>
+      `${year}-${month}-${day} ${hour}:${minute}:${second}${fraction ? `.${fraction}` : ""}`,
+  );
 
 type Parts = Partial<Record<string, string>>;
 type Say = (code: string, cause: string) => void;
@@ -24,11 +34,11 @@ type Say = (code: string, cause: string) => void;
 /** With no date, `12:34` may be hours or minutes. With the year last, a spreadsheet has dropped the seconds. */
 const whole = (parts: Parts | undefined): Parts | undefined => (parts?.seconds || parts?.year ? parts : undefined);
 
-export const isClockTime = (cell: string): boolean => whole(WHOLE_CELL.exec(cell)?.groups) !== undefined;
+export const isClockTime = (cell: string): boolean => whole(WHOLE_CELL.exec(withColons(cell))?.groups) !== undefined;
 
 /** The first date and time, or time of day, in a text. */
 export function findClockTime(text: string): { text: string; hasDate: boolean; hasFraction: boolean } | undefined {
-  const match = ANYWHERE.exec(text);
+  const match = ANYWHERE.exec(withColons(text));
   const parts = whole(match?.groups);
   return parts && { text: match?.[0] ?? "", hasDate: Boolean(parts.year), hasFraction: Boolean(parts.fraction) };
 }
@@ -57,7 +67,7 @@ export class ClockTimes {
 
   /** `undefined` if the cell is no time. */
   parse(cell: string): number | undefined {
-    const parts = whole(WHOLE_CELL.exec(cell)?.groups);
+    const parts = whole((WHOLE_CELL.exec(cell) ?? WHOLE_CELL.exec(withColons(cell)))?.groups);
     if (!parts) return undefined;
     const [dayS, clockS] = [this.#dayS(parts), sinceMidnightS(parts)];
     if (Number.isNaN(clockS + (dayS ?? 0))) return undefined;
