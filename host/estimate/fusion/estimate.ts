@@ -7,7 +7,7 @@ import type { Region } from "../solve/region.js";
 import type { BackwardPass } from "../solve/tracker/backward.js";
 import type { Gaussian } from "../solve/tracker/gaussian.js";
 import type { InertialFilter } from "./inertial-filter.js";
-import { POSITION, TURN, VELOCITY, YAW } from "./transition.js";
+import { LATENCY, POSITION, TURN, VELOCITY, YAW } from "./transition.js";
 
 /** The ranges' steady biases bend the path, and so turn the heading, in a way that no averaging shows. */
 const UNSEEN_YAW_RAD = 0.03;
@@ -33,6 +33,9 @@ export class Estimate {
   readonly #position: Vector;
   readonly #velocity: Vector;
   readonly #attitude: Quaternion;
+  /** How the three change with time, and so with the IMU's latency. */
+  readonly #acceleration: Vector;
+  readonly #rate: Vector;
 
   constructor(
     private readonly filter: InertialFilter,
@@ -42,6 +45,8 @@ export class Estimate {
     this.#position = filter.positionAt(timeS, new Vector());
     this.#velocity = filter.velocityAt(timeS, new Vector());
     this.#attitude = filter.attitudeAt(timeS);
+    this.#acceleration = new Vector().copy(filter.acceleration);
+    this.#rate = new Vector().copy(filter.rate);
   }
 
   /** Only before the filter moves on. `spreadRad2` is what rival headings add to the variance of yaw. */
@@ -52,6 +57,7 @@ export class Estimate {
   /** Only before the filter moves on. Returns a way to write the estimate as later measurements revise it. */
   note(pass: BackwardPass): (fix: Fix, spreadRad2: number, later: Gaussian) => void {
     const noted = Array.from({ length: YAW + 1 }, (_, state) => pass.note(state));
+    noted[LATENCY] = pass.note(LATENCY);
     return (fix, spreadRad2, later) =>
       this.#write(fix, spreadRad2, {
         shift: (state) => pass.value(noted[state], later) - noted[state].value,
@@ -62,11 +68,10 @@ export class Estimate {
   #write(fix: Fix, spreadRad2: number, { shift, variance }: Revision): void {
     const { region, barrier, unseenM2, doubt } = this.outlook;
     const shifts = (first: number): Vector => new Vector().set(shift(first), shift(first + 1), shift(first + 2));
-    const [position, velocity, turn] = [
-      shifts(POSITION).add(this.#position),
-      shifts(VELOCITY).add(this.#velocity),
-      shifts(TURN),
-    ];
+    const laterS = shift(LATENCY);
+    const position = shifts(POSITION).add(this.#position).add(this.#velocity, laterS);
+    const velocity = shifts(VELOCITY).add(this.#velocity).add(this.#acceleration, laterS);
+    const turn = shifts(TURN).add(this.#rate, laterS);
     region.confine(position, barrier);
     [fix.xM, fix.yM, fix.zM] = [position.x, position.y, position.z];
     [fix.sigmaXM, fix.sigmaYM, fix.sigmaZM] = AXES.map((axis) => Math.sqrt(variance(POSITION + axis) + unseenM2[axis]));

@@ -72,9 +72,9 @@ export class InertialFilter extends BiasedState implements Derivatives {
   /** The logarithm of how well it has foretold all the measurements. */
   evidence = 0;
   /** These four are in the site's axes. */
-  readonly #acceleration = new Vector();
+  readonly acceleration = new Vector();
+  readonly rate = new Vector();
   readonly #recentAcceleration = new Vector();
-  readonly #rate = new Vector();
   readonly #arm = new Vector();
   /** Whose each slow bias is, and when it was last brought up to date. They follow the inertial states. */
   readonly #slowBiases: ({ link: LinkEnd; timeS: number } | undefined)[];
@@ -134,13 +134,13 @@ export class InertialFilter extends BiasedState implements Derivatives {
   advance(): void {
     const { imu, space } = this.rig;
     const { stepS } = imu;
-    const rate = this.#rate.difference(imu.rate, this.#read(RATE_BIAS, point));
+    const rate = this.rate.difference(imu.rate, this.#read(RATE_BIAS, point));
     const half = turnBy((rate.x * stepS) / 2, (rate.y * stepS) / 2, (rate.z * stepS) / 2);
     const midway = product(this.attitude, half);
     this.attitude = normalised(product(midway, half));
     rotate(midway, rate);
     const force = rotate(midway, new Vector().difference(imu.force, this.#read(FORCE_BIAS, point)));
-    const acceleration = this.#acceleration.set(force.x, force.y, force.z - GRAVITY_M_PER_S2);
+    const acceleration = this.acceleration.set(force.x, force.y, force.z - GRAVITY_M_PER_S2);
     this.#read(VELOCITY, spin);
     this.#write(
       POSITION,
@@ -221,7 +221,7 @@ export class InertialFilter extends BiasedState implements Derivatives {
     this.#read(POSITION, into)
       .add(this.#arm)
       .add(spin, aheadS)
-      .add(this.#acceleration, aheadS ** 2 / 2);
+      .add(this.acceleration, aheadS ** 2 / 2);
     into.add(this.#read(VELOCITY, spin), aheadS);
     into.z = this.rig.space.heightM ?? into.z;
     return into;
@@ -229,19 +229,19 @@ export class InertialFilter extends BiasedState implements Derivatives {
 
   velocityAt(timeS: number, into: Vector): Vector {
     const aheadS = this.#reach(timeS);
-    return this.#read(VELOCITY, into).add(spin).add(this.#acceleration, aheadS);
+    return this.#read(VELOCITY, into).add(spin).add(this.acceleration, aheadS);
   }
 
   attitudeAt(timeS: number): Quaternion {
     const aheadS = this.#reach(timeS);
-    const { x, y, z } = this.#rate;
+    const { x, y, z } = this.rate;
     return product(turnBy(x * aheadS, y * aheadS, z * aheadS), this.attitude);
   }
 
   /** Returns how far ahead the time is, and leaves the antenna's velocity about the IMU in `spin`. */
   #reach(timeS: number): number {
     const arm = rotate(this.attitude, this.#arm.copy(this.rig.antenna));
-    const { x, y, z } = this.#rate;
+    const { x, y, z } = this.rate;
     spin.set(y * arm.z - z * arm.y, z * arm.x - x * arm.z, x * arm.y - y * arm.x);
     return (this.#aheadS = timeS - this.rig.imu.timeS + this.latencyS);
   }

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { createEstimator } from "../../../host/estimate/solve/estimator.js";
 import { after, blink, CEILING, EIGHT, errorM, fly, flyPairs, rmseM, seeded, worstM } from "../solve/scene.js";
-import { attitudeErrorDeg, feel, fuse, inOrder, lively, rocking, speedErrorMPerS, turned } from "./body.js";
+import { attitudeErrorDeg, feel, fuse, inOrder, later, lively, rocking, speedErrorMPerS, turned } from "./body.js";
 
 const SLOW = { rateHz: 20, seconds: 16 };
 const turning = rocking();
@@ -54,6 +54,14 @@ describe("a fused IMU", () => {
       expect(error(smoothed, lively)).toBeLessThan(Math.min(error(tracked, lively), error(alone, lively)));
     }
     expect(worstDeg(smoothed, "yaw")).toBeLessThan(6);
+  });
+
+  it("lets the smoother apply a late IMU's delay to the fixes from before it was known", () => {
+    const early = fuse(inOrder(later(imu, 0.06), ranges), { method: "smoother" }).fixes.filter(
+      ({ timeS }) => timeS > 0.5 && timeS < 3,
+    );
+    // Left out, the delay would put them 6 cm or more along the path.
+    expect(rmseM(early, lively)).toBeLessThan(0.035);
   });
 
   it.each([1, 0])("keeps the σ of yaw large at rest, and honest once the tag moves (noise %d)", (noise) => {
