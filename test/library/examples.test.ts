@@ -15,12 +15,14 @@ import { launchBrowser } from "../web/live/browser.js";
 
 const PAGE = readFileSync(packagePath("docs/use/library.md"), "utf8");
 const BLOCKS = [...PAGE.matchAll(/^```(?:js|python)\n([^]*?)^```/gm)].map(([, code]) => code);
-const FILES = readdirSync(packagePath("examples")).map((name) => readFileSync(packagePath(`examples/${name}`), "utf8"));
+const FILES = readdirSync(packagePath("docs/examples")).map((name) =>
+  readFileSync(packagePath(`docs/examples/${name}`), "utf8"),
+);
 const anchorsNamed = (prefix) => ANCHORS.map(([xM, yM, zM], index) => ({ id: `${prefix}${index + 1}`, xM, yM, zM }));
 
 function project() {
   const folder = scratchFolder();
-  cpSync(packagePath("examples"), folder, { recursive: true });
+  cpSync(packagePath("docs/examples"), folder, { recursive: true });
   mkdirSync(join(folder, "node_modules/.bin"), { recursive: true });
   symlinkSync(packagePath("."), join(folder, "node_modules/uwbloc"));
   symlinkSync(PROGRAM, join(folder, "node_modules/.bin/uwbloc"));
@@ -65,7 +67,7 @@ function expectPositions(stdout) {
 it("shows each example whole, and has a test below for each", () => {
   expect(BLOCKS).toEqual(expect.arrayContaining(FILES));
   const tests = readFileSync(new URL(import.meta.url), "utf8");
-  for (const name of readdirSync(packagePath("examples"))) expect(tests).toContain(`"${name}"`);
+  for (const name of readdirSync(packagePath("docs/examples"))) expect(tests).toContain(`"${name}"`);
 });
 
 it.each([["live.mjs"], ["positions.py", "--site", "site.yaml", "--port"]])(
