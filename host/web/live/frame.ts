@@ -6,7 +6,7 @@ import { type AnchorFrame, type Focus, type Frame, type TagFrame, TRAIL_S, type 
 /** A few centimetres at indoor speeds. */
 const TRAIL_STEP_S = 0.05;
 /** Shared among the tags that are drawn. More would cost the page its frame rate. */
-const POINTS_FOR_ALL_TRAILS = 2600;
+const POINTS_FOR_ALL_TRAILS = 1000;
 const POINTS_FOR_ALL_PATHS = 6000;
 /** Longer than a few lost rounds at the usual rates, and short enough to see at once. */
 const STALE_S = 1;
@@ -31,8 +31,11 @@ export function staleAfterS(series: Timed, atS: number): number {
   return Math.max(STALE_S, STALE_ROUNDS * Math.min(b - a, c - b, LONGEST_ROUND_S));
 }
 
-export const isFresh = (series: Timed | undefined, atS: number): boolean =>
-  series !== undefined && series.ageS(atS) <= staleAfterS(series, atS);
+export function isFresh(series: Timed | undefined, atS: number): boolean {
+  if (!series) return false;
+  const ageS = series.ageS(atS);
+  return ageS <= STALE_S || ageS <= staleAfterS(series, atS);
+}
 
 /** The steps are on a fixed grid of time, so that a trail does not shimmer as it grows. */
 function trailOf(series: PlaceSeries, atS: number, spanS: number, maxPoints: number): number[][] {

@@ -1,5 +1,4 @@
 /** One tag's last seconds, for the plot of x, y and z. */
-import { round } from "../../base/numbers.js";
 import { isFresh, toMillimetres } from "./frame.js";
 import type { PlaceSeries, TagHistory } from "./history.js";
 import { PLACE_SPAN_S, type PlaceHistory } from "./messages.js";
@@ -20,7 +19,7 @@ export function placesAt(tag: TagHistory | undefined, atS: number): PlaceHistory
     );
   };
   return {
-    timeS: timesS.map((timeS) => round(timeS - atS, 3)),
+    timeS: timesS.map((timeS) => Math.round((timeS - atS) * 1000) / 1000),
     fixes: linesOf(tag?.fixes),
     truth: linesOf(tag?.truth),
   };
