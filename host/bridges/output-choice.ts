@@ -52,6 +52,11 @@ export function prepareChosen(
 ): Promise<() => Destinations> {
   const headingDeg = choice.heading ?? job.site?.heading_deg ?? 0;
   const { options, site, warn, say, showAutopilot } = job;
+  if (options.relative && (choice.tags || choice.share)) {
+    throw new UsageError(
+      "relative positions need every node's ranges, so leave out --tags and --share; tag= in a URL picks what is sent",
+    );
+  }
   return prepareDestinations(addresses, {
     headingDeg,
     origin: site?.origin,

@@ -43,6 +43,14 @@ describe("solve", () => {
     expect([status, readdirSync(folder)]).toEqual([1, []]);
   });
 
+  test("places tags that range with each other, all of them or none", () => {
+    const triangle = "time_s,tag,anchor,range_m\n0,a,b,3\n0,b,c,4\n0,c,a,5\n";
+    const { stdout } = uwbloc(["solve", "-", "--relative", "--2d"], triangle);
+    const [a, , c] = stdout.trimEnd().split("\n").slice(1).map(lastPoint);
+    expect(Math.hypot(a[0] - c[0], a[1] - c[1])).toBeCloseTo(5, 2);
+    expect(uwbloc(["solve", "-", "--relative", "--tags", "a,b"], triangle).stderr).toContain("every node's ranges");
+  });
+
   test("does not overwrite its log", () => {
     const log = scratchFile("log.csv", LOG);
     expect(uwbloc(["solve", log, "--anchors", ANCHORS, "-o", log]).status).toBe(1);

@@ -8,6 +8,7 @@ import type { AltitudeSample, Anchor, Fix, Range, Reading, Side, Warn } from "..
 import { Cycles } from "./cycles.js";
 import { type Distance, Distances } from "./distances.js";
 import { edgeCost, type Group, type GroupNode, variancesM2Of } from "./fit.js";
+import { Freedom } from "./freedom.js";
 import { type Member, rigidGroup } from "./group.js";
 import { Notes, REASONS } from "./notes.js";
 import { Past, SPEED_SIGMA_M_PER_S } from "./past.js";
@@ -34,6 +35,9 @@ const HEIGHTS_FOR_UPRIGHT = 3;
 /** In choosing a group, a node that had a fix this lately counts double, so that the choice does not flicker. */
 const RECENT_S = 1;
 
+/** The size of a hall: the group could be anywhere. */
+const MAX_DRIFT_M = 10;
+
 export interface RelativeOptions {
   /** The nodes whose positions are known. */
   anchors: readonly Anchor[];
@@ -53,6 +57,7 @@ export class RelativeEstimator implements Estimator {
   /** Set in 2D only. */
   readonly #heightM: number | undefined;
   #searched = { atS: -Infinity, subject: "" };
+  #pinnedAtS = -Infinity;
   #runnerUp: Found["runnerUp"];
 
   constructor(
@@ -199,7 +204,23 @@ export class RelativeEstimator implements Estimator {
       : search.freedom.directions.length === 0
         ? ", --side or --altitude"
         : ", --2d or --altitude";
-    return ids.flatMap((id, node) => this.#fixOf(id, node, group, found, variancesM2[node], timeS, advice) ?? []);
+    const fixes = ids.flatMap(
+      (id, node) => this.#fixOf(id, node, group, found, variancesM2[node], timeS, advice) ?? [],
+    );
+    const driftM = this.#driftM(search.freedom, isUpright, timeS);
+    for (const fix of fixes) {
+      if (this.#pins.has(fix.tag)) continue;
+      [fix.sigmaXM, fix.sigmaYM] = [Math.hypot(fix.sigmaXM, driftM), Math.hypot(fix.sigmaYM, driftM)];
+      if (!isUpright) fix.sigmaZM = Math.hypot(fix.sigmaZM, driftM);
+    }
+    return fixes;
+  }
+
+  /** Where the known positions promise the room's frame, how far the group may have left it while they are out of reach. */
+  #driftM(freedom: Freedom, isUpright: boolean, timeS: number): number {
+    if (freedom.directions.length === 0) this.#pinnedAtS = timeS;
+    else if (new Freedom([...this.#pins.values()], isUpright).directions.length > 0) return 0;
+    return Math.min(MAX_DRIFT_M, SPEED_SIGMA_M_PER_S * (timeS - this.#pinnedAtS));
   }
 
   #fixOf(

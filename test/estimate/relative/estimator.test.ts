@@ -113,6 +113,15 @@ describe("known positions", () => {
     expect(messages(warnings, "relative-frame")).toEqual(["the frame is fixed by the known positions of A, B, C, D"]);
   });
 
+  it("that go out of reach leave the frame adrift, which σ covers", () => {
+    const nodes = swarm(6, 1).map(({ id, at }) => ({ id, at: (timeS) => ({ ...at(0), xM: at(0).xM + timeS }) }));
+    const rangeOf = (a, _, timeS, rangeM) => (/[A-D]/.test(a) && timeS > 1 ? undefined : rangeM);
+    const { fixes } = fly([...CORNERS, ...nodes], { seconds: 4, anchors: pinned(CORNERS), rangeOf });
+    const last = fixes.at(-1);
+    expect([last.timeS, last.truth.xM - last.xM > 2]).toEqual([4, true]);
+    expect(largest(fixes.map(({ xM, truth, sigmaXM }) => (xM - truth.xM) / (sigmaXM || 1)))).toBeLessThan(3);
+  });
+
   it("on tripods leave the side open, until it is given", () => {
     const tripods = [standing("A", 0, 0, 1.5), standing("B", 9, 0, 1.5), standing("C", 4, 8, 1.5)];
     const nodes = [...tripods, standing("1", 3, 3, 2.7), standing("2", 6, 2, 2.9), standing("3", 5, 5, 2.5)];
