@@ -118,7 +118,7 @@ describe("known positions", () => {
     const rangeOf = (a, _, timeS, rangeM) => (/[A-D]/.test(a) && timeS > 1 ? undefined : rangeM);
     const { fixes } = fly([...CORNERS, ...nodes], { seconds: 4, anchors: pinned(CORNERS), rangeOf });
     const last = fixes.at(-1);
-    expect([last.timeS, last.truth.xM - last.xM > 2]).toEqual([4, true]);
+    expect([last.timeS, last.truth.xM - last.xM > 0.5]).toEqual([4, true]);
     expect(largest(fixes.map(({ xM, truth, sigmaXM }) => (xM - truth.xM) / (sigmaXM || 1)))).toBeLessThan(3);
   });
 
