@@ -9,8 +9,7 @@ import { findNucleos } from "../boards/port/ports.js";
 import { listSerialPorts } from "../boards/port/serial.js";
 import { DEFAULT_TIMEOUT_S } from "../boards/usb/client.js";
 import { readUnsurveyedSite } from "../files/site.js";
-import { timeoutOption } from "./options.js";
-import { collect } from "./outputs.js";
+import { repeated, timeoutOption } from "./options.js";
 import { endProgress, showProgress } from "./progress.js";
 import { printable, printWarning } from "./warnings.js";
 
@@ -56,7 +55,7 @@ export function define(command: Command): void {
   command
     .option("--site <file>", "site file (YAML), to compare with the boards")
     .option("--port <port>", "serial port, or tcp://HOST:PORT (default: the Nucleo on USB)")
-    .option("--to <url>", "also check this autopilot's parameters; the URL is track's, and may be repeated", collect)
+    .option("--to <url>", "also check this autopilot's parameters; the URL is track's, and may be repeated", repeated)
     .option("--write-parameters", "set the autopilot's wrong parameters, unless it is armed")
     .option("--json", "print JSON")
     .addOption(timeoutOption(DEFAULT_TIMEOUT_S))

@@ -3,7 +3,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import type { LogOptions } from "../files/log.js";
 import type { PositionsOptions } from "../files/positions.js";
 import { DEFAULT_RATE_HZ } from "../files/steady-rate.js";
-import { parseNumber } from "./options.js";
+import { parseNumber, repeated } from "./options.js";
 
 const [MIN_RATE_HZ, MAX_RATE_HZ] = [0.001, 10_000];
 
@@ -22,9 +22,6 @@ export interface TruthFlags {
   body?: string[];
   truthTopic?: string;
 }
-
-/** The parser of a flag that may be given several times. */
-export const repeated = (text: string, earlier: string[] | undefined): string[] => [...(earlier ?? []), text];
 
 function parseRate(text: string): number {
   const rateHz = parseNumber(text);

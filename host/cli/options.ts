@@ -48,6 +48,9 @@ export function integerParser(min: number, max: number): (text: string) => numbe
   };
 }
 
+/** The parser of a flag that may be given several times. */
+export const repeated = (text: string, earlier: string[] = []): string[] => [...earlier, text];
+
 export function timeoutOption(defaultS: number): Option {
   return new Option("--timeout <seconds>", "how long each wait for the board may last")
     .argParser(integerParser(1, MAX_TIMEOUT_S))
@@ -55,9 +58,7 @@ export function timeoutOption(defaultS: number): Option {
 }
 
 export function calibrationOption(): Option {
-  return new Option("--calibration <file>", "a file from uwbloc calibrate; may be repeated").argParser(
-    (path, earlier: string[] | undefined) => [...(earlier ?? []), path],
-  );
+  return new Option("--calibration <file>", "a file from uwbloc calibrate; may be repeated").argParser(repeated);
 }
 
 export function addAnchorOptions(command: Command): Command {

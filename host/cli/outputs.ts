@@ -2,7 +2,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Share } from "../bridges/tag-share.js";
 import { FILE_FORMATS } from "../files/position-formats.js";
-import { parseNumber } from "./options.js";
+import { parseNumber, repeated } from "./options.js";
 
 function parseTags(text: string, earlier: string[] = []): string[] {
   const tags = text.split(",").map((tag) => tag.trim().normalize());
@@ -22,9 +22,6 @@ function parseHeading(text: string): number {
   return headingDeg;
 }
 
-/** For a flag that may be repeated. */
-export const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
-
 export function addOutputOptions(command: Command): Command {
   return command
     .option("-o, --output <file>", "write here instead of to standard output: .csv, .ndjson, .tum or .mcap")
@@ -33,7 +30,7 @@ export function addOutputOptions(command: Command): Command {
     .option(
       "--to <url>",
       "also send to mavlink[+tcp|+listen]://, rosbridge://, mqtt:// or a serial port; may be repeated",
-      collect,
+      repeated,
     )
     .option(
       "--heading <degrees>",

@@ -6,8 +6,7 @@ import type { Fix, Warn } from "../base/types.js";
 import { findImuOffsetS } from "../estimate/fusion/find-offset.js";
 import { inputName } from "../files/input.js";
 import { readSensorLog } from "../files/sensor-log.js";
-import { repeated } from "./kits.js";
-import { parseNumber } from "./options.js";
+import { parseNumber, repeated } from "./options.js";
 import { printWarning } from "./warnings.js";
 
 export interface SensorFlags {

@@ -17,8 +17,7 @@ import { Simulation, type Step } from "../sim/simulation.js";
 import { solveOptionsOf, trackSimulation } from "../sim/tracking.js";
 import { radioWarnings } from "../site/radio-mode.js";
 import { stopSignal } from "./interrupt.js";
-import { integerParser } from "./options.js";
-import { collect } from "./outputs.js";
+import { integerParser, repeated } from "./options.js";
 import { showProgress } from "./progress.js";
 import {
   addSimulationOptions,
@@ -128,7 +127,7 @@ export function define(command: Command): void {
       "serve the serial line on loopback TCP, in real time; 0 picks a port",
       integerParser(0, 0xffff),
     )
-    .option("--follow <url>", "move a tag with this SITL vehicle, in real time; may be repeated", collect)
+    .option("--follow <url>", "move a tag with this SITL vehicle, in real time; may be repeated", repeated)
     .action((scenario: string | undefined, flags: Flags) =>
       simulate(chosenScenario(scenario, flags), flags).catch(explainFault),
     );

@@ -16,8 +16,15 @@ import { BAUD_RATES } from "../site/schema.js";
 import { warnOnPageToo, watchedBy } from "../web/live/feed.js";
 import type { ViewServer } from "../web/live/server.js";
 import { stopSignal } from "./interrupt.js";
-import { addSolveOptions, integerParser, loadSolveOptions, parsePositiveNumber, type SolveFlags } from "./options.js";
-import { addOutputOptions, collect } from "./outputs.js";
+import {
+  addSolveOptions,
+  integerParser,
+  loadSolveOptions,
+  parsePositiveNumber,
+  repeated,
+  type SolveFlags,
+} from "./options.js";
+import { addOutputOptions } from "./outputs.js";
 import { addViewOptions, showView, type ViewFlags, viewOf, wallClockS } from "./view.js";
 import { printable, printNews, printWarning } from "./warnings.js";
 
@@ -121,8 +128,8 @@ export function define(command: Command): void {
     )
     .option("--baud <rate>", `baud rate (default: ${BAUD_RATES.join(", ")} in turn)`, parseBaud)
     .option("--wake", "start a DWM1001's output, by sending it Enter twice and lec")
-    .option("--imu <url>", "fuse the IMU of this autopilot or rosbridge topic, by the method tracker", collect)
-    .option("--altitude <url>", "fuse the rangefinder or barometer of this autopilot or rosbridge topic", collect)
+    .option("--imu <url>", "fuse the IMU of this autopilot or rosbridge topic, by the method tracker", repeated)
+    .option("--altitude <url>", "fuse the rangefinder or barometer of this autopilot or rosbridge topic", repeated)
     .option("--record <file>", "also save a capture, which solve replays to the same positions")
     .option("--seconds <n>", "stop after this long (default: at Ctrl-C)", parsePositiveNumber);
   addViewOptions(addOutputOptions(addSolveOptions(command)), "also show the room in a browser").action(track);
