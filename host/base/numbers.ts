@@ -17,6 +17,16 @@ export const distanceM = (a: Point, b: Point): number =>
 /** Never negative zero, which a file would show as "-0". */
 export const round = (value: number, decimals: number): number => Number(value.toFixed(decimals)) + 0;
 
+export const fixed = (value: number, decimals: number): string => round(value, decimals).toFixed(decimals);
+
+/** The least step of at least that size which is one of the `factors` times a power of ten. */
+export function roundStep(least: number, factors = [1, 2, 5]): number {
+  const decade = 10 ** Math.floor(Math.log10(least));
+  return decade * (factors.find((factor) => factor * decade >= least) ?? 10);
+}
+
+export const degrees = (angleRad: number): number => (angleRad * 180) / Math.PI;
+
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 /** The variance of an angle about which nothing is known: uniform over a turn. */

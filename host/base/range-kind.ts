@@ -1,6 +1,12 @@
 import { InputError } from "./errors.js";
 import type { Range } from "./types.js";
 
+/** Far beyond the radio's reach, and far below what would overflow the bank's single precision. */
+export const MAX_RANGE_M = 10_000;
+
+export const isPlausible = (rangeM: number | undefined): rangeM is number =>
+  rangeM !== undefined && Math.abs(rangeM) <= MAX_RANGE_M;
+
 /** Whether the value belongs to two anchors, and so is no distance. */
 export const isPaired = (range: Range): range is Range & { kind: "difference" | "sum" } =>
   range.kind === "difference" || range.kind === "sum";

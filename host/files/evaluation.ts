@@ -1,5 +1,5 @@
 /** An evaluation as text and as JSON. See docs/reference/json.md. */
-import { round } from "../base/numbers.js";
+import { degrees, fixed, round } from "../base/numbers.js";
 import type { Alignment } from "../estimate/evaluate/align.js";
 import type { AngleStatistics, AttitudeErrors } from "../estimate/evaluate/attitude.js";
 import type { Evaluation } from "../estimate/evaluate/evaluate.js";
@@ -16,8 +16,6 @@ type Summary = ErrorSummary & Pick<Evaluation, "attitude">;
 const JSON_VERSION = 1;
 const LABEL_WIDTH = 12;
 const CELL_WIDTH = 9;
-
-const fixed = (value: number, decimals: number): string => round(value, decimals).toFixed(decimals);
 
 function tableRow(label: string, cells: string[]): string {
   return label.padEnd(LABEL_WIDTH) + cells.map((cell) => ` ${cell}`.padStart(CELL_WIDTH)).join("");
@@ -37,7 +35,7 @@ export function formatErrorTable({ threeD, horizontal }: ErrorSummary): string {
 
 export function describeAttitude({ count, tilt, yaw }: AttitudeErrors): string {
   const describe = ({ rmseRad, medianRad, maxRad }: AngleStatistics): string => {
-    const [rmse, median, max] = [rmseRad, medianRad, maxRad].map((valueRad) => fixed((valueRad * 180) / Math.PI, 2));
+    const [rmse, median, max] = [rmseRad, medianRad, maxRad].map((valueRad) => fixed(degrees(valueRad), 2));
     return `${rmse}° RMS, with a median of ${median}° and at most ${max}°`;
   };
   return `Attitudes compared: ${count}.\nTilt is off by ${describe(tilt)}.\nYaw is off by ${describe(yaw)}.`;
@@ -60,7 +58,7 @@ export function describeAlignment(alignment: Alignment): [clockOffset: string, r
     Math.atan2(rotation[1][0], rotation[0][0]),
     Math.atan2(-rotation[2][0], Math.hypot(rotation[0][0], rotation[1][0])),
     Math.atan2(rotation[2][1], rotation[2][2]),
-  ].map((radians) => `${fixed((radians * 180) / Math.PI, 2)}°`);
+  ].map((radians) => `${fixed(degrees(radians), 2)}°`);
   return [
     `${fixed(alignment.clockOffsetS, 3)} s${doubt(alignment.clockOffsetDetermined)}`,
     `yaw ${yaw}, pitch ${pitch}, roll ${roll}${doubt(alignment.rotationDetermined)}`,

@@ -1,5 +1,5 @@
 /** The errors of attitude, where both the positions and the truth have one. */
-import { median, rms } from "../../base/numbers.js";
+import { degrees, median, rms } from "../../base/numbers.js";
 import { inverse, meanRotation, product, tiltAndYawRad, angleRad } from "../../base/rotation.js";
 import type { Quaternion, Warn } from "../../base/types.js";
 import type { Pairing } from "./path.js";
@@ -51,7 +51,7 @@ export function attitudeErrorsRad(
   if (pairs.length === 0) return [];
   const mount = mountOf(pairs);
   if (!fitsMount && angleRad(mount) > OTHER_AXES_RAD) {
-    const message = `the attitude of tag ${tag} differs from the truth's by a steady ${((angleRad(mount) * 180) / Math.PI).toFixed(0)}°; if the truth has other body axes than the IMU, use --align`;
+    const message = `the attitude of tag ${tag} differs from the truth's by a steady ${degrees(angleRad(mount)).toFixed(0)}°; if the truth has other body axes than the IMU, use --align`;
     warn({ code: "other-body-axes", tag, message });
   }
   return pairs.map(({ solved, actual }) => tiltAndYawRad(fitsMount ? product(solved, mount) : solved, actual));

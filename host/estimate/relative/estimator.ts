@@ -2,7 +2,7 @@
 import { InputError } from "../../base/errors.js";
 import { mean, median, sum } from "../../base/numbers.js";
 import type { Estimator } from "../../base/pipeline.js";
-import { isPaired } from "../../base/range-kind.js";
+import { isPaired, isPlausible } from "../../base/range-kind.js";
 import { isSample } from "../../base/readings.js";
 import type { AltitudeSample, Anchor, Fix, Range, Reading, Side, Warn } from "../../base/types.js";
 import { Cycles } from "./cycles.js";
@@ -17,8 +17,6 @@ import { apartM, dot, ORIGIN, type Xyz } from "./vectors.js";
 
 /** The work of a cycle grows with the cube of the nodes. */
 const MAX_NODES = 64;
-/** Far beyond the radio's reach. */
-const MAX_RANGE_M = 10_000;
 /** Folds of several nodes are sought this often, and whenever the group or its fit changes. */
 const WIDE_SEARCH_EVERY_S = 1;
 /** While the fit stays bad, a search in every cycle would only find the same again. */
@@ -91,7 +89,7 @@ export class RelativeEstimator implements Estimator {
   #addRange(range: Range, fixes: Fix[]): void {
     const { tag, anchor, rangeM, timeS } = range;
     if (isPaired(range)) throw new InputError(`relative positions need distances between nodes, not ${range.kind}s`);
-    if (tag === anchor || !(Math.abs(rangeM) <= MAX_RANGE_M) || !Number.isFinite(timeS)) {
+    if (tag === anchor || !isPlausible(rangeM) || !Number.isFinite(timeS)) {
       const message = `skipping a range of ${rangeM} m from "${tag}" to "${anchor}", which cannot be a measurement`;
       return this.#notes.once("implausible-range", message, tag, `implausible ${tag}`);
     }

@@ -35,7 +35,8 @@ export interface Shape {
   cost: number;
 }
 
-export interface Found extends Shape {
+export interface Found {
+  points: readonly Xyz[];
   /** For each node, the way to the farthest place that a rival shape gives it. */
   doubts: Xyz[];
   /** The same, with the shapes that only the past speaks against. */
@@ -113,7 +114,7 @@ export class Search {
         );
       });
     const rivals = others.filter((shape) => shape.cost < cost + RIVAL_COST || shape.misfit < misfit - BETTER_MISFIT);
-    return { points, cost, misfit, doubts: farthest(rivals), spreads: farthest(others), runnerUp: others[0]?.points };
+    return { points, doubts: farthest(rivals), spreads: farthest(others), runnerUp: others[0]?.points };
   }
 
   /** The first stays unless another is clearly better, so that equal shapes do not take turns. */

@@ -2,7 +2,7 @@ import { InputError } from "../../base/errors.js";
 import { BankKind } from "../../base/layout/index.js";
 import type { Estimator } from "../../base/pipeline.js";
 import { isObstructed } from "../../base/radio/obstruction.js";
-import { isPaired } from "../../base/range-kind.js";
+import { isPaired, isPlausible, MAX_RANGE_M } from "../../base/range-kind.js";
 import { isSample } from "../../base/readings.js";
 import type { AltitudeSample, Anchor, Fix, Point, Range, Reading, Sample, Warn, Warning } from "../../base/types.js";
 import { Banks } from "../../core/bank.js";
@@ -73,13 +73,8 @@ const RECIPES: Record<MethodName, Recipe> = {
 
 export const givesVelocity = (method: MethodName | undefined): boolean => method === "tracker" || method === "smoother";
 
-/** Far beyond the radio's reach, and far below what would overflow the bank's single precision. */
-const MAX_RANGE_M = 10_000;
 /** For a filtered distance that comes without its variance: about what the default bank leaves of 4 cm noise. */
 const TYPICAL_VARIANCE_M2 = 0.03 ** 2;
-
-const isPlausible = (rangeM: number | undefined): rangeM is number =>
-  rangeM !== undefined && Math.abs(rangeM) <= MAX_RANGE_M;
 
 const givenOut = (fixes: Fix[]): Fix[] => (fixes.some(isWithheld) ? fixes.filter((fix) => !isWithheld(fix)) : fixes);
 

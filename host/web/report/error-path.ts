@@ -1,5 +1,5 @@
 /** A path from above, coloured by its error. */
-import { round } from "../../base/numbers.js";
+import { round, roundStep } from "../../base/numbers.js";
 import type { Point } from "../../base/types.js";
 import type { Track } from "../../estimate/evaluate/evaluate.js";
 import { ERROR_PATH_BANDS, type ErrorPath, type Floor } from "./model.js";
@@ -16,9 +16,7 @@ const lengthCm = ({ xM, yM, zM }: Point): number => toCm(Math.hypot(xM, yM, zM))
 function bandCmFor(tracks: readonly Track[]): number {
   const sortedCm = Float64Array.from(tracks.flatMap(({ errors }) => errors.map(lengthCm))).sort();
   const rankedCm = sortedCm[Math.floor(SCALE_SHARE * (sortedCm.length - 1))];
-  const leastCm = Math.max(LEAST_BAND_CM, rankedCm / ERROR_PATH_BANDS);
-  const decadeCm = 10 ** Math.floor(Math.log10(leastCm));
-  return decadeCm * ([1, 2, 3, 5].find((factor) => factor * decadeCm >= leastCm) ?? 10);
+  return roundStep(Math.max(LEAST_BAND_CM, rankedCm / ERROR_PATH_BANDS), [1, 2, 3, 5]);
 }
 
 /** One figure for each track, all with one scale of colours. */

@@ -1,4 +1,5 @@
 /** Draws what stands still: the grid, the walls and the anchors, with their links to the chosen tag. */
+import { roundStep } from "../../../base/numbers.js";
 import type { Frame, Scene } from "../../live/messages.js";
 import { type Box, type Colours, type Drawing, type Label, type Painter, RANKS, type Xyz, xyzOf } from "./drawing.js";
 
@@ -54,8 +55,7 @@ export class Room {
     const max = box.max.map((endM, axis) => Math.max(endM, ...points.map((at) => at[axis])));
     if (min.every((endM, axis) => endM === box.min[axis] && max[axis] === box.max[axis])) return false;
     const longestM = Math.max(LEAST_SIZE_M, max[0] - min[0], max[1] - min[1]);
-    const decadeM = 10 ** Math.floor(Math.log10(longestM / MOST_GRID_LINES));
-    this.#stepM = decadeM * ([1, 2, 5].find((factor) => longestM / (factor * decadeM) <= MOST_GRID_LINES) ?? 10);
+    this.#stepM = roundStep(longestM / MOST_GRID_LINES);
     const onGrid = (valueM: number, axis: number, round: (value: number) => number): number =>
       axis < 2 || this.scene.isRelative ? round(valueM / this.#stepM) * this.#stepM : valueM;
     box.min = min.map((endM, axis) => onGrid(endM, axis, Math.floor)) as Xyz;

@@ -1,12 +1,11 @@
 /** How the page writes its figures. None is ever "-0". */
-import { round } from "../../../base/numbers.js";
+import { degrees, fixed } from "../../../base/numbers.js";
 import { eulerAngles } from "../../../base/rotation.js";
 import type { NodeRow } from "../../live/messages.js";
 
 export const NONE = "–";
 
-const fixed = (value: number, decimals: number): string => round(value, decimals).toFixed(decimals);
-const inDegrees = (angleRad: number): string => `${fixed((angleRad * 180) / Math.PI, 0)}°`;
+const inDegrees = (angleRad: number): string => `${fixed(degrees(angleRad), 0)}°`;
 
 export const inCm = (valueM?: number): string => (valueM === undefined ? NONE : `${fixed(valueM * 100, 1)} cm`);
 

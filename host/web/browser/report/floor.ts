@@ -1,4 +1,5 @@
 /** The frame of a map: the floor from above, with a metre as long in x as in y. */
+import { roundStep } from "../../../base/numbers.js";
 import type { Span } from "../../report/model.js";
 import { element } from "../shared/dom.js";
 import { onPrintLayout } from "./print.js";
@@ -28,9 +29,7 @@ export function svgElement(
 
 /** Steps of 1, 2 or 5 times a power of ten, the same on both axes. */
 function ticksM(centreM: number, lengthPx: number, pxPerM: number): number[] {
-  const leastM = MIN_TICK_SPACING_PX / pxPerM;
-  const decadeM = 10 ** Math.floor(Math.log10(leastM));
-  const stepM = decadeM * ([1, 2, 5].find((factor) => factor * decadeM >= leastM) ?? 10);
+  const stepM = roundStep(MIN_TICK_SPACING_PX / pxPerM);
   const first = Math.ceil((centreM - lengthPx / pxPerM / 2) / stepM);
   const last = Math.floor((centreM + lengthPx / pxPerM / 2) / stepM);
   return Array.from({ length: last - first + 1 }, (_, index) => Number(((first + index) * stepM).toPrecision(10)));
